@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"maps"
 	"os"
 	"path/filepath"
 	"slices"
@@ -11,6 +12,7 @@ import (
 
 	"rules_spline/internal/spec/buildfile"
 	"rules_spline/internal/spec/declaration"
+	"rules_spline/internal/spec/family"
 	"rules_spline/internal/spec/traits"
 )
 
@@ -26,13 +28,17 @@ func findSpline(spelling string) (buildfile.Spline, error) {
 	if i := slices.IndexFunc(catalog, func(s buildfile.Spline) bool { return strings.EqualFold(s.Name, spelling) }); i >= 0 {
 		return catalog[i], nil
 	}
+	if f, found := family.Named(spelling); found {
+		members := strings.Join(slices.Sorted(maps.Values(f.Members)), ", ")
+		return buildfile.Spline{}, fmt.Errorf("%s is a family, which picks a spline by a volume's lattice. Here, name one of %s", f.Name, members)
+	}
 	if info, err := os.Stat(spelling); err == nil && !info.IsDir() {
 		return buildfile.Spline{}, fmt.Errorf("%s is a file; name a spline in a BUILD file as path/BUILD.bazel:name", spelling)
 	}
 	// cobra already knows how to find near misses.
 	names := &cobra.Command{SuggestionsMinimumDistance: 2}
-	for _, s := range catalog {
-		names.AddCommand(&cobra.Command{Use: s.Name, Run: func(*cobra.Command, []string) {}})
+	for _, name := range splineNames() {
+		names.AddCommand(&cobra.Command{Use: name, Run: func(*cobra.Command, []string) {}})
 	}
 	hint := ""
 	if near := names.SuggestionsFor(spelling); len(near) > 0 && spelling != "" {
@@ -59,11 +65,16 @@ func recommend(on declaration.Lattice) (buildfile.Spline, error) {
 	return traits.Recommend(catalog, on)
 }
 
-func completeSpline(*cobra.Command, []string, string) ([]cobra.Completion, cobra.ShellCompDirective) {
-	catalog, _ := buildfile.Catalog()
-	var names []cobra.Completion
+// splineNames lists the catalog's splines, and then the families.
+func splineNames() []string {
+	catalog, _ := buildfile.Catalog() // Its tests show that it can be read.
+	var names []string
 	for _, s := range catalog {
 		names = append(names, s.Name)
 	}
-	return names, cobra.ShellCompDirectiveDefault
+	return append(names, family.Names()...)
+}
+
+func completeSpline(*cobra.Command, []string, string) ([]cobra.Completion, cobra.ShellCompDirective) {
+	return splineNames(), cobra.ShellCompDirectiveDefault
 }
