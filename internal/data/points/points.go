@@ -14,6 +14,7 @@ import (
 	"path/filepath"
 	"strings"
 
+	"rules_spline/internal/data/text"
 	"rules_spline/internal/data/volume"
 )
 
@@ -47,12 +48,14 @@ func parse(content []byte, dimension int) ([]float64, error) {
 	if dimension < 1 {
 		return nil, fmt.Errorf("points cannot have %d coordinates", dimension)
 	}
-	text, err := decodeText(content)
-	if err != nil {
+	decoded, err := text.Decode(content)
+	if errors.Is(err, text.ErrBinary) {
+		return nil, fmt.Errorf("%w; points are rows of numbers, as in a CSV file", err)
+	} else if err != nil {
 		return nil, err
 	}
 	t := table{dimension: dimension}
-	for l := range lines(text) {
+	for l := range lines(decoded) {
 		if err := t.add(l); err != nil {
 			return nil, err
 		}

@@ -1,46 +1,14 @@
 package points
 
 import (
-	"bytes"
 	"encoding/csv"
-	"errors"
 	"fmt"
 	"iter"
 	"regexp"
 	"strings"
 
-	"golang.org/x/text/encoding"
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/encoding/unicode/utf32"
+	"rules_spline/internal/data/text"
 )
-
-// decodeText undoes UTF-16 and UTF-32. Any other encoding spells numbers as
-// ASCII does, so it needs no decoding.
-func decodeText(content []byte) (string, error) {
-	has := func(prefix string) bool { return bytes.HasPrefix(content, []byte(prefix)) }
-	var wide encoding.Encoding
-	switch {
-	case has("PK\x03\x04"), has("\xd0\xcf\x11\xe0"):
-		return "", errors.New("this is a workbook or an archive, not text; save the sheet as CSV")
-	case has("\xff\xfe\x00\x00"), has("\x00\x00\xfe\xff"):
-		wide = utf32.UTF32(utf32.LittleEndian, utf32.UseBOM)
-	case has("\xff\xfe"), has("\xfe\xff"), len(content) > 1 && content[1] == 0:
-		wide = unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)
-	case has("\x00"):
-		wide = unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
-	}
-	if wide != nil {
-		var err error
-		if content, err = wide.NewDecoder().Bytes(content); err != nil {
-			return "", fmt.Errorf("the text is damaged: %w", err)
-		}
-	}
-	if bytes.IndexByte(content, 0) >= 0 {
-		return "", errors.New("this is not a text file; points are rows of numbers, as in a CSV file")
-	}
-	// DOS ends a file with Ctrl-Z.
-	return strings.TrimSuffix(string(content), "\x1a"), nil
-}
 
 // line is a line's content, and the comment that follows it.
 type line struct {
@@ -52,17 +20,12 @@ func (l line) errorf(format string, arguments ...any) error {
 	return fmt.Errorf("line %d: %s", l.number, fmt.Sprintf(format, arguments...))
 }
 
-// lines splits at LF, CRLF or CR.
-func lines(text string) iter.Seq[line] {
-	if strings.Contains(text, "\r") {
-		text = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n").Replace(text)
-	}
+func lines(all string) iter.Seq[line] {
 	return func(yield func(line) bool) {
 		number := 0
-		for whole := range strings.SplitSeq(text, "\n") {
+		for whole := range text.Lines(all) {
 			number++
-			// Files that were joined have a byte-order mark at each seam.
-			content, comment := cutComment(strings.TrimLeft(whole, "\ufeff"))
+			content, comment := cutComment(whole)
 			if !yield(line{number, content, comment}) {
 				return
 			}

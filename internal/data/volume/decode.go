@@ -44,6 +44,15 @@ type binaryDecoder struct {
 
 func (d *binaryDecoder) decode(samples []float64) error {
 	stored := d.buffer[:d.bytes(len(samples))]
+	if err := d.read(stored); err != nil {
+		return err
+	}
+	decodeLittleEndian(samples, stored, d.sampleType)
+	return nil
+}
+
+// read gives the next samples' bytes in little-endian order, which is that of every machine we run on.
+func (d *binaryDecoder) read(stored []byte) error {
 	n, err := io.ReadFull(d.data, stored)
 	d.have += int64(n)
 	if err == io.EOF || err == io.ErrUnexpectedEOF {
@@ -54,7 +63,6 @@ func (d *binaryDecoder) decode(samples []float64) error {
 	if d.bigEndian {
 		swapBytes(stored, d.sampleType.Size())
 	}
-	decodeLittleEndian(samples, stored, d.sampleType)
 	return nil
 }
 

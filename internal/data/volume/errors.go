@@ -11,10 +11,15 @@ var (
 	ErrUnknownFormat = errors.New("not a NRRD, NIfTI or NPY file")
 	ErrOwnGeometry   = errors.New("the file has its own geometry")
 	ErrOwnHeader     = errors.New("the file has its own header")
+	ErrOwnLattice    = errors.New("the file names its own lattice")
 	ErrNoShape       = errors.New("a raw file needs a shape")
 	ErrNoType        = errors.New("a raw file needs a type as well as a shape")
 	ErrNegativeSkip  = errors.New("the bytes to skip are negative")
 )
+
+// NoteLastAxis is the note on a file that does not say whether its last axis
+// is one of space. ReadOptions.Frame and ReadOptions.ChannelAxis settle that.
+const NoteLastAxis = "the last axis is taken for one of space, so values are blended along it, though it may list times or colours"
 
 // FrameError says that ReadOptions.Frame picks none of a file's volumes.
 type FrameError struct {

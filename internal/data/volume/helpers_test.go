@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
+	"github.com/google/go-cmp/cmp/cmpopts"
 
 	"rules_spline/internal/spec/declaration"
 )
@@ -42,7 +43,7 @@ func must(t testing.TB, err error) {
 
 func equal(t *testing.T, what string, want, got any, options ...cmp.Option) {
 	t.Helper()
-	if diff := cmp.Diff(want, got, options...); diff != "" {
+	if diff := cmp.Diff(want, got, append(options, cmpopts.IgnoreUnexported(Volume{}), cmpopts.IgnoreFields(World{}, "From"), cmpopts.IgnoreFields(Volume{}, "Notes"))...); diff != "" {
 		t.Errorf("%s (-want +got):\n%s", what, diff)
 	}
 }
@@ -55,7 +56,7 @@ func refused(t *testing.T, err error, cause string) {
 }
 
 func values(v *Volume) []float64 {
-	all := make([]float64, v.Len())
+	all := make([]float64, v.Len()*v.Channels)
 	for i := range all {
 		all[i] = v.At(i)
 	}

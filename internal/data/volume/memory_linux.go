@@ -19,7 +19,7 @@ func machineMemory() uint64 {
 
 // zeros asks for huge pages, which spare most page faults while a volume is
 // filled, and most misses of the address cache while it is sampled.
-func zeros[T float32 | float64](count int) []T {
+func zeros[T Number](count int) []T {
 	samples := make([]T, count)
 	start := unsafe.Pointer(unsafe.SliceData(samples))
 	bytes := unsafe.Slice((*byte)(start), count*int(unsafe.Sizeof(T(0))))

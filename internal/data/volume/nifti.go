@@ -47,13 +47,13 @@ func readNIfTIHeader(path string, start []byte, wrapping encoding, timeAsAxis bo
 		}
 	}
 	w := f.world(len(s.shape()))
-	return &header{storage: s, world: &w}, nil
+	return &header{storage: s, world: &w, labels: f.intent[0] == 1002, metadata: metadata{format: NIfTI, intent: int(f.intent[0])}}, nil
 }
 
 func (f *niftiFields) storage(timeAsAxis bool) (storage, error) {
 	s := storage{sampleType: findType(func(t Type) bool { return t != Float16 && float64(types[t].nifti) == f.datatype[0] })}
 	if channels, ok := niftiColours[f.datatype[0]]; ok {
-		s.sampleType, s.axes = Uint8, []fileAxis{{size: channels, role: componentRole}}
+		s.sampleType, s.axes = Uint8, []fileAxis{{size: channels, role: componentRole, axisMeaning: axisMeaning{kind: "RGB-color"}}}
 	} else if s.sampleType == 0 {
 		return s, fmt.Errorf("the NIfTI datatype is %v, but samples must be real numbers of 8 to 64 bits", f.datatype[0])
 	} else if slope, intercept := f.scaling[0], f.scaling[1]; isFinite(slope) && slope != 0 && (slope != 1 || intercept != 0) {
@@ -71,6 +71,9 @@ func (f *niftiFields) storage(timeAsAxis bool) (storage, error) {
 			return s, fmt.Errorf("dim[%d] is %.0f; it must be from 1 to the limit of %d", a+1, size, MaxSamples)
 		}
 		axis := fileAxis{size: int(size), role: componentRole}
+		if a == 4 && (f.intent[0] == 1006 || f.intent[0] == 1007) {
+			axis.kind = "vector"
+		}
 		if a < 3 || a == 3 && timeAsAxis {
 			axis.role, axis.target = domainRole, a
 		} else if a == 3 {

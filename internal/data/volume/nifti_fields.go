@@ -14,6 +14,7 @@ type niftiFields struct {
 	datatype, bitpix        [1]float64
 	voxOffset, toffset      [1]float64
 	scaling                 [2]float64 // slope and intercept
+	intent                  [1]float64
 	units                   [1]float64
 	codes                   [2]float64 // of the qform and the sform
 	quaternion, qformOffset [3]float64
@@ -55,7 +56,7 @@ func (f *niftiFields) slots(version niftiVersion) []niftiSlot {
 		return []niftiSlot{
 			{40, Int16, f.dim[:]}, {70, Int16, f.datatype[:]}, {72, Int16, f.bitpix[:]},
 			{76, Float32, f.pixdim[:]}, {108, Float32, f.voxOffset[:]}, {112, Float32, f.scaling[:]},
-			{123, Uint8, f.units[:]}, {136, Float32, f.toffset[:]}, {252, Int16, f.codes[:]},
+			{68, Int16, f.intent[:]}, {123, Uint8, f.units[:]}, {136, Float32, f.toffset[:]}, {252, Int16, f.codes[:]},
 			{256, Float32, f.quaternion[:]}, {268, Float32, f.qformOffset[:]}, {280, Float32, f.sform[:]},
 		}
 	}
@@ -63,7 +64,7 @@ func (f *niftiFields) slots(version niftiVersion) []niftiSlot {
 		{12, Int16, f.datatype[:]}, {14, Int16, f.bitpix[:]}, {16, Int64, f.dim[:]},
 		{104, Float64, f.pixdim[:]}, {168, Int64, f.voxOffset[:]}, {176, Float64, f.scaling[:]},
 		{216, Float64, f.toffset[:]}, {344, Int32, f.codes[:]}, {352, Float64, f.quaternion[:]},
-		{376, Float64, f.qformOffset[:]}, {400, Float64, f.sform[:]}, {500, Int32, f.units[:]},
+		{376, Float64, f.qformOffset[:]}, {400, Float64, f.sform[:]}, {504, Int32, f.intent[:]}, {500, Int32, f.units[:]},
 	}
 }
 

@@ -25,6 +25,13 @@ func niftiHeaderBytes(v *Volume, t Type) ([]byte, error) {
 	for a, size := range v.Shape {
 		f.dim[a+1] = float64(size)
 	}
+	if v.Channels > 1 {
+		f.dim[0] = max(f.dim[0], 3) + 1
+		f.dim[int(f.dim[0])] = float64(v.Channels)
+	}
+	if v.Labels {
+		f.intent[0] = 1002
+	}
 	f.datatype[0], f.bitpix[0], f.scaling[0] = float64(types[t].nifti), float64(8*t.Size()), 1
 	if v.Dimension() == 4 {
 		f.pixdim[4], f.toffset[0] = w.Axes[3][3], w.Origin[3]

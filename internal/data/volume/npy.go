@@ -13,7 +13,6 @@ import (
 	"net/url"
 	"reflect"
 	"regexp"
-	"slices"
 	"strconv"
 	"strings"
 )
@@ -66,9 +65,7 @@ func readNPYHeader(path string, content io.Reader, wrapping encoding) (*header, 
 		files: []string{path}, encoding: wrapping, byteSkip: length,
 		sampleType: t, bigEndian: descr[1] == ">", axes: domainAxes(sizes),
 	}}
-	if order[1] == "False" {
-		slices.Reverse(h.storage.axes)
-	}
+	h.storage.reversed = order[1] == "False"
 	if hasWorld {
 		h.world, err = parseNPYWorld(strings.TrimSpace(comment))
 	}
@@ -128,12 +125,13 @@ func parseNPYWorld(comment string) (*World, error) {
 	return w, nil
 }
 
-func npyHeaderBytes(v *Volume, t Type) []byte {
-	order, shape := "<", joinNumbers(v.Shape, ", ")
+func npyHeaderBytes(v *Volume, t Type, a arrangement) []byte {
+	sizes := a.sizes(v.Shape)
+	order, shape := "<", joinNumbers(sizes, ", ")
 	if t.Size() == 1 {
 		order = "|"
 	}
-	if v.Dimension() == 1 {
+	if len(sizes) == 1 {
 		shape += ","
 	}
 	text := fmt.Sprintf("{'descr': '%s%s', 'fortran_order': True, 'shape': (%s), }", order, types[t].npy, shape)

@@ -43,7 +43,8 @@ func readNRRDHeader(path string, content io.Reader, timeAsAxis bool) (*header, e
 			return nil, fmt.Errorf("the NRRD header has no %q field; it is incomplete or truncated", name)
 		}
 	}
-	h := &header{}
+	h := &header{metadata: metadata{format: NRRD}}
+	_, h.labels = f.keys["Segment0_LabelValue"]
 	text, hasLattice := f.keys[latticeKey]
 	if hasLattice {
 		if h.lattice, err = parseLattice(text); err != nil {

@@ -73,7 +73,7 @@ func (f *nrrdFields) geometry(sizes []int, hasLattice, timeAsAxis bool) ([]fileA
 	var domain []nrrdAxis
 	cosetAxis, timeAxis := -1, -1
 	for i, a := range axes {
-		stored[i] = fileAxis{size: a.size, role: a.role(oriented, len(axes) == 1)}
+		stored[i] = fileAxis{size: a.size, role: a.role(oriented, len(axes) == 1), axisMeaning: axisMeaning{kind: a.kind}}
 		switch {
 		case stored[i].role == domainRole:
 			stored[i].target = len(domain)

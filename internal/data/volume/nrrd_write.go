@@ -21,6 +21,9 @@ func nrrdHeaderText(v *Volume, t Type) string {
 		sizes, directions, kinds = append(slices.Clone(sizes), len(v.Layout.Cosets)), directions+" none", append(kinds, "list")
 	}
 
+	if v.Channels > 1 {
+		sizes, directions, kinds = append(slices.Clone(sizes), v.Channels), directions+" none", append(kinds, "list")
+	}
 	var text strings.Builder
 	line := func(format string, arguments ...any) { fmt.Fprintf(&text, format+"\n", arguments...) }
 	line("NRRD0004")

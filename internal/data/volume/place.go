@@ -7,14 +7,7 @@ type placer interface {
 	put(samples []float64)
 }
 
-func newPlacer(v *Volume, axes []fileAxis) placer {
-	if v.F64 != nil {
-		return placerInto(v.F64, newWheels(v, axes))
-	}
-	return placerInto(v.F32, newWheels(v, axes))
-}
-
-func placerInto[T float32 | float64](samples []T, wheels []wheel) placer {
+func placerInto[T Number](samples []T, wheels []wheel) placer {
 	slowest := wheels[len(wheels)-1]
 	picks := slices.ContainsFunc(wheels, func(w wheel) bool { return w.stride == 0 })
 	if len(wheels) == 1 || picks || slowest.stride != 1 || slowest.size < 4*slabsAtOnce {
@@ -26,7 +19,7 @@ func placerInto[T float32 | float64](samples []T, wheels []wheel) placer {
 }
 
 // cursor walks the stored array in order, and knows where each sample belongs.
-type cursor[T float32 | float64] struct {
+type cursor[T Number] struct {
 	samples []T
 	wheels  []wheel
 }
@@ -50,6 +43,10 @@ func newWheels(v *Volume, axes []fileAxis) []wheel {
 			next.stride = strides[axis.target]
 		case cosetRole:
 			next.stride = v.CosetLen()
+		default:
+			if !axis.picked {
+				next.stride = axis.target * v.Len()
+			}
 		}
 		switch last := &wheels[len(wheels)-1]; {
 		case next.size == 1:
@@ -93,7 +90,7 @@ func (c *cursor[T]) rowStart() (start int, kept bool) {
 	return start, true
 }
 
-func scatter[T float32 | float64](to []T, stride int, from []float64) {
+func scatter[T Number](to []T, stride int, from []float64) {
 	for i, x := range from {
 		to[i*stride] = T(x)
 	}
@@ -109,7 +106,7 @@ const (
 // transposer is the placer for a file in which x is slowest, as in NumPy's usual
 // order. A cursor would miss the cache on every sample. This holds back several
 // slabs of constant x, at most a quarter of the volume, and stores them together.
-type transposer[T float32 | float64] struct {
+type transposer[T Number] struct {
 	samples, held []T
 	// wheels count within a slab.
 	wheels          []wheel

@@ -29,6 +29,14 @@ type ReadOptions struct {
 	Frame *int
 	// TimeAsAxis takes a time series as one volume with time as its last axis.
 	TimeAsAxis bool
+	// Whole takes a series, vectors, tensors or colours as channels. Without it they need a Frame.
+	Whole bool
+	// Native holds integers of 8 and 16 bits as they are, and not as float32.
+	Native bool
+	// ChannelAxis names an axis of the file that lists channels. Negative numbers count from the end.
+	ChannelAxis *int
+	// Lattice is that of a file whose last axis, apart from ChannelAxis, lists the cosets.
+	Lattice declaration.Lattice
 }
 
 // header is what any format says about its samples.
@@ -38,29 +46,49 @@ type header struct {
 	lattice declaration.Lattice
 	// world maps indices, and not yet lattice coordinates. It is nil if the
 	// file has no geometry.
-	world *World
+	world    *World
+	labels   bool
+	metadata metadata
+	notes    []string
+}
+
+func (h *header) note(format string, arguments ...any) {
+	h.notes = append(h.notes, fmt.Sprintf(format, arguments...))
 }
 
 // Read reads a volume. The format follows from the content, not from the name.
 func Read(path string, options ReadOptions) (*Volume, error) {
-	v, err := read(path, options)
+	v, s, err := open(path, options)
+	if err == nil {
+		err = s.load(v, options.Native)
+	}
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
 	return v, nil
 }
 
-func read(path string, options ReadOptions) (*Volume, error) {
+// ReadGrid returns a volume without its samples, and reads only the header.
+func ReadGrid(path string, options ReadOptions) (*Volume, error) {
+	options.Whole = true
+	v, _, err := open(path, options)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	return v, nil
+}
+
+func open(path string, options ReadOptions) (*Volume, *storage, error) {
 	h, err := readHeader(path, options)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	if err := h.storage.pickFrame(options.Frame); err != nil {
-		return nil, err
+	if err := h.settleAxes(options); err != nil {
+		return nil, nil, err
 	}
 	v, err := h.describe(options.Spacing)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	v.Sources = []string{path}
 	for _, file := range append(h.storage.files, h.storage.companion) {
@@ -68,18 +96,26 @@ func read(path string, options ReadOptions) (*Volume, error) {
 			v.Sources = append(v.Sources, file)
 		}
 	}
-	return v, h.storage.load(v)
+	return v, &h.storage, nil
 }
 
 // describe returns the volume without its samples.
 func (h *header) describe(spacing []float64) (*Volume, error) {
 	shape, lattice := h.storage.shape(), h.lattice
-	if lattice.Name == "" && lattice.Generators == nil {
+	if lattice.IsZero() {
 		lattice = Cartesian(len(shape))
 	}
-	v, err := describe(lattice, shape)
+	channels := 1
+	for _, axis := range h.metadata.channels {
+		channels *= axis.size
+	}
+	v, err := describe(lattice, shape, channels)
 	if err != nil {
 		return nil, err
+	}
+	v.Type, v.Labels, v.Notes, v.metadata = h.storage.valueType(), h.labels, h.notes, h.metadata
+	if h.storage.sampleType.IsInteger() {
+		v.metadata.slope, v.metadata.intercept = h.storage.slope, h.storage.intercept
 	}
 	if stored := h.storage.cosets(); stored != len(v.Layout.Cosets) {
 		return nil, fmt.Errorf("lattice %s has %d cosets, but the file has %d along its coset axis", latticeText(lattice), len(v.Layout.Cosets), stored)
@@ -93,6 +129,9 @@ func (h *header) describe(spacing []float64) (*Volume, error) {
 		v.World = diagonalWorld(slices.Repeat(spacing, len(shape)))
 	case spacing != nil:
 		v.World = diagonalWorld(spacing)
+	}
+	if v.World.From == Bare {
+		v.World.From = h.metadata.format
 	}
 	if err := v.World.check(len(shape)); err != nil {
 		return nil, err

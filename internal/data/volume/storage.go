@@ -8,6 +8,7 @@ import (
 	"io"
 	"math"
 	"os"
+	"slices"
 )
 
 // encoding is how the samples' bytes are wrapped, by its name in NRRD.
@@ -49,8 +50,9 @@ type storage struct {
 
 	sampleType Type
 	bigEndian  bool
-	// axes are listed fastest first.
-	axes []fileAxis
+	// axes are listed fastest first, or slowest first if reversed is set.
+	axes     []fileAxis
+	reversed bool
 	// A slope other than zero takes a stored x to slope·x + intercept.
 	slope, intercept float64
 }
@@ -64,25 +66,39 @@ type extent struct {
 }
 
 // load checks every file's length, and only then allocates and fills v.
-func (s *storage) load(v *Volume) error {
+func (s *storage) load(v *Volume, native bool) error {
 	total, err := countSamples(s.sizes())
 	if err != nil {
 		return err
 	}
-	v.Type = s.valueType()
-	large := v.Len()*v.Type.Float().Size() > trustedBytes
+	held := v.Type.Float()
+	if native {
+		held = v.Type.Held()
+	}
+	large := v.Len()*v.Channels*held.Size() > trustedBytes
 	extents := make([]extent, len(s.files))
 	for i, path := range s.files {
 		if extents[i], err = s.locate(path, total/len(s.files), large); err != nil {
 			return s.blame(path, err)
 		}
 	}
-	if err := v.allocate(); err != nil {
+	if v.Samples, err = NewSamples(held, v.Len()*v.Channels); err != nil {
 		return err
 	}
-	place, chunk := newPlacer(v, s.axes), make([]float64, min(total, chunkSamples))
-	for _, e := range extents {
-		if err := s.stream(e, chunk, place); err != nil {
+	axes := slices.Clone(s.axes)
+	if s.reversed {
+		slices.Reverse(axes)
+	}
+	wheels := newWheels(v, axes)
+	place, chunk := v.slice().placer(wheels), make([]float64, min(total, chunkSamples))
+	read := func(_ int, from decoder, count int) error { return s.convert(from, count, chunk, place) }
+	if held == s.sampleType && s.slope == 0 && s.encoding != textEncoding && len(wheels) == 1 && wheels[0].stride == 1 {
+		read = func(file int, from decoder, count int) error {
+			return from.(*binaryDecoder).read(v.Bytes()[s.bytes(file*count):][:s.bytes(count)])
+		}
+	}
+	for i, e := range extents {
+		if err := s.stream(e, func(from decoder) error { return read(i, from, e.samples) }); err != nil {
 			return s.blame(e.path, err)
 		}
 	}
@@ -181,8 +197,8 @@ func (s *storage) unpack(packed io.Reader) (io.Reader, error) {
 	return packed, nil
 }
 
-// stream decodes one file's samples into the volume.
-func (s *storage) stream(e extent, chunk []float64, place placer) error {
+// stream has one file's samples read, and checks that nothing follows them.
+func (s *storage) stream(e extent, read func(decoder) error) error {
 	file, size, err := openRegular(e.path)
 	if err != nil {
 		return err
@@ -196,7 +212,15 @@ func (s *storage) stream(e extent, chunk []float64, place placer) error {
 		return damaged(s.encoding, err)
 	}
 	samples := s.newDecoder(data, e.samples)
-	for left := e.samples; left > 0; left -= len(chunk) {
+	if err := read(samples); err != nil {
+		return err
+	}
+	return samples.finish()
+}
+
+// convert is the way for samples that cannot be read straight into place.
+func (s *storage) convert(samples decoder, count int, chunk []float64, place placer) error {
+	for left := count; left > 0; left -= len(chunk) {
 		chunk = chunk[:min(left, len(chunk))]
 		if err := samples.decode(chunk); err != nil {
 			return err
@@ -208,7 +232,7 @@ func (s *storage) stream(e extent, chunk []float64, place placer) error {
 		}
 		place.put(chunk)
 	}
-	return samples.finish()
+	return nil
 }
 
 func (s *storage) bytes(samples int) int64 { return int64(samples) * int64(s.sampleType.Size()) }

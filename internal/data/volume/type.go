@@ -94,6 +94,14 @@ func (t Type) Float() Type {
 	return Float32
 }
 
+// Held is the type that holds such samples in memory without widening them more than the C library needs.
+func (t Type) Held() Type {
+	if t.IsInteger() && !t.Wide() {
+		return t
+	}
+	return t.Float()
+}
+
 func (t Type) isSigned() bool { return t == Int8 || t == Int16 || t == Int32 || t == Int64 }
 
 // limits is an integer type's range. The 64-bit maxima round up to a power of two.

@@ -1,7 +1,7 @@
 // Package volume reads and writes sampled volumes: NRRD, NIfTI, NPY and raw.
 //
-// A volume holds its samples in the dense layout of the C ABI, with x fastest
-// and the coset slowest, and an affine map from lattice coordinates to the
+// A volume holds its samples in the dense layout of the C ABI, with x fastest,
+// then the coset and then the channel, and an affine map from lattice coordinates to the
 // world. Each format only parses its header into a description of where the
 // samples lie. One decoder then checks that description against the file and
 // streams the samples into place.
@@ -29,30 +29,36 @@ type Volume struct {
 	Layout  plan.Lattice
 	// Shape is the number of sites per coset along each axis, x first.
 	Shape []int
-	// Exactly one of F32 and F64 holds the samples. That of coset c and index i
-	// is at i[0] + Shape[0]*(i[1] + Shape[1]*(... + Shape[last]*c)).
-	F32 []float32
-	F64 []float64
+	// Channels is how many numbers each site has: the volumes of a series, or
+	// the parts of a vector, tensor or colour. It is at least 1.
+	Channels int
+	// The sample of channel k, coset c and index i is at
+	// k*Len() + i[0] + Shape[0]*(i[1] + Shape[1]*(... + Shape[last]*c)).
+	Samples
+	// Labels says that the values name regions, so that those between them mean nothing.
+	Labels bool
 	// Type is how the file stored the samples. Samples that a slope or an
 	// intercept has changed count as floating point.
 	Type  Type
 	World World
 	// Sources are the files that were read. Write never replaces one of them.
 	Sources []string
+	// Notes say what was doubtful in the file, each as a sentence with no full stop.
+	Notes []string
+
+	metadata metadata
 }
 
-// New returns a volume of zeros whose world is its lattice coordinates. It
-// fills F64 if the type is Wide, and otherwise F32.
+// New returns a volume of zeros whose world is its lattice coordinates. It has
+// one channel, which is held as the type t.Held().
 func New(lattice declaration.Lattice, shape []int, t Type) (*Volume, error) {
-	v, err := describe(lattice, shape)
+	v, err := describe(lattice, shape, 1)
 	if err != nil {
 		return nil, err
 	}
 	v.Type = t
-	if err := v.allocate(); err != nil {
-		return nil, err
-	}
-	return v, nil
+	v.Samples, err = NewSamples(t, v.Len())
+	return v, err
 }
 
 // Cartesian returns the Cartesian lattice with one to four axes.
@@ -75,16 +81,8 @@ func (v *Volume) CosetLen() int {
 	return n
 }
 
-// Len is the number of samples in all cosets.
+// Len is the number of sites in all cosets, and so of samples in one channel.
 func (v *Volume) Len() int { return v.CosetLen() * len(v.Layout.Cosets) }
-
-// At returns sample i of the dense layout, whichever slice holds it.
-func (v *Volume) At(i int) float64 {
-	if v.F64 != nil {
-		return v.F64[i]
-	}
-	return float64(v.F32[i])
-}
 
 // IsCartesian reports whether every integer point is a site.
 func (v *Volume) IsCartesian() bool {
@@ -97,7 +95,7 @@ func (v *Volume) IsCartesian() bool {
 }
 
 // describe returns a volume that has no samples yet.
-func describe(lattice declaration.Lattice, shape []int) (*Volume, error) {
+func describe(lattice declaration.Lattice, shape []int, channels int) (*Volume, error) {
 	if len(shape) < 1 || len(shape) > MaxDimension {
 		return nil, fmt.Errorf("a volume has 1 to %d axes, but this has %d", MaxDimension, len(shape))
 	}
@@ -108,10 +106,10 @@ func describe(lattice declaration.Lattice, shape []int) (*Volume, error) {
 	if layout.Dimension() != len(shape) {
 		return nil, fmt.Errorf("lattice %s has %d axes, but the samples have %d", latticeText(lattice), layout.Dimension(), len(shape))
 	}
-	if _, err := countSamples(append([]int{len(layout.Cosets)}, shape...)); err != nil {
+	if _, err := countSamples(append([]int{len(layout.Cosets) * channels}, shape...)); err != nil {
 		return nil, err
 	}
-	return &Volume{Lattice: lattice, Layout: layout, Shape: append([]int(nil), shape...), World: Identity(len(shape))}, nil
+	return &Volume{Lattice: lattice, Layout: layout, Shape: append([]int(nil), shape...), Channels: channels, World: Identity(len(shape))}, nil
 }
 
 // countSamples multiplies sizes without overflow.
@@ -129,31 +127,15 @@ func countSamples(sizes []int) (int, error) {
 	return n, nil
 }
 
-// allocate makes room for the samples. Running out of memory would end the
-// program with no useful message, so it asks first.
-func (v *Volume) allocate() error {
-	need := uint64(v.Len()) * uint64(v.Type.Float().Size())
-	if have := machineMemory(); need > have {
-		return fmt.Errorf("%d samples need %d MiB of memory, but this machine has %d MiB", v.Len(), need>>20, have>>20)
-	}
-	if v.Type.Wide() {
-		v.F64 = zeros[float64](v.Len())
-	} else {
-		v.F32 = zeros[float32](v.Len())
-	}
-	return nil
-}
-
 // Check reports a volume whose parts disagree.
 func (v *Volume) Check() error {
 	if v.Dimension() == 0 || v.Layout.Dimension() != v.Dimension() {
 		return fmt.Errorf("the volume has %d axes, but its lattice has %d", v.Dimension(), v.Layout.Dimension())
 	}
-	if (v.F32 == nil) == (v.F64 == nil) {
-		return errors.New("the volume must hold either float32 or float64 samples")
-	}
-	if n := len(v.F32) + len(v.F64); n != v.Len() {
-		return fmt.Errorf("the volume holds %d samples, but its shape needs %d", n, v.Len())
+	if n := len(v.F32) + len(v.F64) + len(v.I8) + len(v.U8) + len(v.I16) + len(v.U16); n != v.slice().len() {
+		return errors.New("the volume holds samples of more than one type")
+	} else if n != v.Len()*v.Channels || n == 0 {
+		return fmt.Errorf("the volume holds %d samples, but its shape needs %d", n, v.Len()*v.Channels)
 	}
 	return v.World.check(v.Dimension())
 }

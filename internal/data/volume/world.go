@@ -36,6 +36,8 @@ type World struct {
 	// Frame is NIfTI's code for what the coordinates are relative to: the
 	// scanner, another scan, or an atlas. It is zero if that is not known.
 	Frame int
+	// From is the format that the world was read from.
+	From Format
 }
 
 // Identity is the world that equals the lattice coordinates.
@@ -163,6 +165,39 @@ func (w World) withTime(start, step float64, unit string) World {
 		w.Space = canonicalSpace(w.Space + timeSuffix)
 	}
 	return w
+}
+
+// ownCoordinate returns the one coordinate along which an axis runs, if no other axis does, and otherwise -1.
+func (w World) ownCoordinate(axis int) int {
+	j := slices.IndexFunc(w.Axes[axis], func(x float64) bool { return x != 0 })
+	for a, other := range w.Axes {
+		if a == axis && floats.Norm(other[j+1:], 1) != 0 || a != axis && other[j] != 0 {
+			return -1
+		}
+	}
+	return j
+}
+
+// without removes an axis. If it ran along a coordinate of its own that is no
+// part of a named space, that goes too, and the axis's place on it is returned.
+func (w World) without(axis int) (World, axisMeaning) {
+	w = w.padded(w.Dimension())
+	j := w.ownCoordinate(axis)
+	removed := w.Axes[axis]
+	w.Axes = slices.Delete(w.Axes, axis, axis+1)
+	if j < 0 || w.Space != "" && j < 3 {
+		return w, axisMeaning{}
+	}
+	meaning := axisMeaning{start: w.Origin[j], step: removed[j]}
+	w.Origin, w.Space = slices.Delete(w.Origin, j, j+1), strings.TrimSuffix(w.Space, timeSuffix)
+	for a := range w.Axes {
+		w.Axes[a] = slices.Delete(w.Axes[a], j, j+1)
+	}
+	if w.Units != nil {
+		meaning.unit = w.Units[j]
+		w.Units = slices.Delete(w.Units, j, j+1)
+	}
+	return w, meaning
 }
 
 // inRAS turns an anatomical world into NIfTI's. Any other keeps its numbers.

@@ -16,11 +16,13 @@ import (
 
 // WriteOptions holds the choices that the output's name does not make.
 type WriteOptions struct {
-	// Type is the stored type. The default is the floating-point type in
-	// memory. Integer types round to the nearest, ties to even, and clamp.
+	// Type is the stored type. The default is the one that holds the
+	// samples. Integer types round to the nearest, ties to even, and clamp.
 	Type Type
 	// Inputs are files to protect, besides the volume's own sources.
 	Inputs []string
+	// Note is told what the file will not hold: parts of the input's header, and values that are clamped.
+	Note func(message string)
 }
 
 var outputExtensions = []string{".nrrd", ".nhdr", ".nii", ".nii.gz", ".npy"}
@@ -75,10 +77,8 @@ func outputFiles(path string, v *Volume, t Type) ([]output.File, error) {
 	switch {
 	case t == Float16:
 		return nil, fmt.Errorf("%s can only be read; the output types are %s", t, strings.Join(TypeNames(), ", "))
-	case t == 0 && v.F64 != nil:
-		t = Float64
 	case t == 0:
-		t = Float32
+		t = v.Held()
 	}
 	var head []byte
 	var err error
@@ -101,7 +101,7 @@ func outputFiles(path string, v *Volume, t Type) ([]output.File, error) {
 			}},
 		}, nil
 	case ".npy":
-		head = npyHeaderBytes(v, t)
+		head = npyHeaderBytes(v, t, arrangement{outer: v.channelAxes()})
 	case ".nii":
 		head, err = niftiHeaderBytes(v, t)
 	case ".nii.gz":
@@ -126,15 +126,14 @@ func gzipped(fill func(io.Writer) error) func(io.Writer) error {
 }
 
 func writeSamples(w io.Writer, v *Volume, t Type) error {
-	buffer := make([]byte, 4*chunkSamples*t.Size())
-	for start := 0; start < v.Len(); start += 4 * chunkSamples {
-		end := min(start+4*chunkSamples, v.Len())
-		if v.F64 != nil {
-			encodeLittleEndian(buffer, v.F64[start:end], t)
-		} else {
-			encodeLittleEndian(buffer, v.F32[start:end], t)
-		}
-		if _, err := w.Write(buffer[:(end-start)*t.Size()]); err != nil {
+	if t == v.Held() {
+		_, err := w.Write(v.Bytes())
+		return err
+	}
+	buffer := make([]byte, chunkSamples*t.Size())
+	for _, chunk := range v.chunks {
+		encodeLittleEndian(buffer, chunk, t)
+		if _, err := w.Write(buffer[:len(chunk)*t.Size()]); err != nil {
 			return err
 		}
 	}
