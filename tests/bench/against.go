@@ -14,6 +14,7 @@ import (
 	"rules_spline/internal/host/timing"
 	"rules_spline/internal/math/near"
 	"rules_spline/internal/plan"
+	"rules_spline/internal/spec/buildfile"
 )
 
 // Results are compared on a small volume, so that many of the points meet its faces.
@@ -25,57 +26,64 @@ const (
 // against compares each library with that of the same name in another folder, such
 // as an earlier version's.
 func (b *bench) against() error {
-	heading("Against "+b.other+": the greatest difference, and our time over theirs", "Spline", "Set",
-		"f32 value", "gradient", "Hessian", "f64 value", "gradient", "Hessian", "Rays", "with gradient", "Random", "with gradient")
+	var present []buildfile.Spline
 	var absent []string
+	path := func(name string) string { return filepath.Join(b.other, "lib"+name+".so") }
 	for _, spline := range b.splines {
-		theirs, err := os.ReadFile(filepath.Join(b.other, "lib"+spline.Name+".so"))
-		if errors.Is(err, fs.ErrNotExist) {
+		if _, err := os.Stat(path(spline.Name)); errors.Is(err, fs.ErrNotExist) {
 			absent = append(absent, code(spline.Name))
-			continue
-		} else if err != nil {
-			return err
+		} else {
+			present = append(present, spline)
 		}
-		l, err := spline.Declaration.Lattice.Layout()
+	}
+	if len(present) == 0 {
+		return fmt.Errorf("%s holds no libNAME.so of the chosen splines", b.other)
+	}
+	b.heading(2, "Spline", "Set", "Rays", "with gradient", "Random", "with gradient", "Prefilter",
+		"f32 value", "gradient", "Hessian", "f64 value", "gradient", "Hessian")
+	err := b.forSubjects(present, func(s subject) error {
+		shared, err := os.ReadFile(path(s.name))
 		if err != nil {
 			return err
 		}
-		if err := b.compareWith(theirs, spline.Name, l); err != nil {
-			return fmt.Errorf("%s: %w", spline.Name, err)
+		theirs, err := b.load(shared, s.name)
+		if err != nil {
+			return err
 		}
+		return b.compareWith(s, theirs)
+	})
+	if err == nil && len(absent) > 0 {
+		b.printf("\nNot in that folder: %s.\n", strings.Join(absent, ", "))
 	}
-	if len(absent) == len(b.splines) {
-		return fmt.Errorf("%s holds no libNAME.so of the chosen splines", b.other)
-	}
-	if len(absent) > 0 {
-		fmt.Printf("\nNot in that folder: %s.\n", strings.Join(absent, ", "))
-	}
-	return nil
+	return err
 }
 
-// compareWith prints one spline's row, given the bytes of the other library.
-func (b *bench) compareWith(other []byte, name string, l plan.Lattice) error {
-	built, err := readBuilt("lib" + name + ".so")
-	if err != nil {
-		return err
-	}
-	ours, err := native.Load(built, name)
-	if err != nil {
-		return err
-	}
-	defer ours.Close()
-	theirs, err := native.Load(other, name)
-	if err != nil {
-		return err
-	}
-	defer theirs.Close()
-
-	cells := []string{code(name), ours.ISA()}
+// compareWith prints one spline's row: our times over theirs, and the greatest differences.
+func (b *bench) compareWith(s subject, theirs *native.Library) error {
+	ours := s.library
+	cells := []string{code(s.name), ours.ISA()}
 	if ours.ISA() != theirs.ISA() {
 		cells[1] += " / " + theirs.ISA()
 	}
+	var races []race
+	for _, job := range []func(*native.Library) runner{s.rays.eval, s.rays.grad, s.random.eval, s.random.grad} {
+		races = append(races, race{ours: job(ours), theirs: job(theirs)})
+	}
+	if s.Interpolates {
+		// Each side's spline is within 1e-4 of the samples, and coefficients can magnify that.
+		const tolerance = 4e-3
+		samples, own, other := s.rays.Grid, make([]float32, len(s.rays.Data)), make([]float32, len(s.rays.Data))
+		races = append(races, race{prefilterer(ours, samples, own), prefilterer(theirs, samples, other), agreement(own, other, tolerance)})
+	}
+	outcomes, err := b.runAll(races, 5)
+	if err != nil {
+		return err
+	}
+	for _, o := range outcomes {
+		cells = append(cells, ratioFigure(o.ratio))
+	}
 	for _, measure := range []func(_, _ *native.Library, _ plan.Lattice) ([3]float64, error){differences[float32], differences[float64]} {
-		greatest, err := measure(ours, theirs, l)
+		greatest, err := measure(ours, theirs, s.rays.Lattice)
 		if err != nil {
 			return err
 		}
@@ -83,17 +91,7 @@ func (b *bench) compareWith(other []byte, name string, l plan.Lattice) error {
 			cells = append(cells, fmt.Sprintf("%.1e", difference))
 		}
 	}
-	for _, pattern := range []timing.Pattern{timing.Rays, timing.Random} {
-		w := b.workload(l, b.sites, pattern)
-		for _, job := range []func(*native.Library) func() error{w.eval, w.grad} {
-			ratio, err := b.alternating(job(ours), job(theirs))
-			if err != nil {
-				return err
-			}
-			cells = append(cells, figure(ratio, 2))
-		}
-	}
-	row(cells...)
+	b.row(cells...)
 	return nil
 }
 
@@ -143,18 +141,4 @@ func convert[T native.Float](numbers []float32) []T {
 		converted[i] = T(number)
 	}
 	return converted
-}
-
-// alternating returns the median ratio of two jobs' times. A round runs ours, theirs
-// twice, and ours again, so that a drift in the machine's speed favours neither.
-func (b *bench) alternating(ours, theirs func() error) (float64, error) {
-	ratios := make([]float64, b.rounds)
-	for round := range ratios {
-		times, err := timing.Best(1, ours, theirs, theirs, ours)
-		if err != nil {
-			return 0, err
-		}
-		ratios[round] = float64(times[0]+times[3]) / float64(times[1]+times[2])
-	}
-	return median(ratios), nil
 }

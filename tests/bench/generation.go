@@ -20,8 +20,8 @@ import (
 // cost is the wall time of some commands, and the most memory that one of their processes held.
 type cost struct{ seconds, megabytes float64 }
 
-// runAll runs commands in the scratch folder, one after another.
-func (b *bench) runAll(commands ...[]string) (c cost, err error) {
+// runCommands runs commands in the scratch folder, one after another.
+func (b *bench) runCommands(commands ...[]string) (c cost, err error) {
 	for _, words := range commands {
 		command := exec.Command(words[0], words[1:]...)
 		command.Dir = b.scratch
@@ -53,7 +53,7 @@ func (b *bench) generation() error {
 	if err != nil {
 		return err
 	}
-	heading("Generation", "Spline", "Analysis, s", "MB", "Emit and compile, s", "MB")
+	b.heading(1, "Spline", "Analysis, s", "MB", "Emit and compile, s", "MB")
 	var analysisTotal, libraryTotal float64
 	for _, spline := range b.splines {
 		attributes, err := json.Marshal(spline.Declaration)
@@ -63,18 +63,18 @@ func (b *bench) generation() error {
 		if err := os.WriteFile(filepath.Join(b.scratch, "declaration.json"), attributes, 0o600); err != nil {
 			return err
 		}
-		analysis, err := b.runAll(analysisCommands(analyzer)...)
+		analysis, err := b.runCommands(analysisCommands(analyzer)...)
 		if err != nil {
 			return err
 		}
-		library, err := b.runAll(libraryCommands(emitter, tools, spline)...)
+		library, err := b.runCommands(libraryCommands(emitter, tools, spline)...)
 		if err != nil {
 			return err
 		}
-		row(code(spline.Name), figure(analysis.seconds, 2), figure(analysis.megabytes, 0), figure(library.seconds, 1), figure(library.megabytes, 0))
+		b.row(code(spline.Name), figure(analysis.seconds, 2), figure(analysis.megabytes, 0), figure(library.seconds, 1), figure(library.megabytes, 0))
 		analysisTotal, libraryTotal = analysisTotal+analysis.seconds, libraryTotal+library.seconds
 	}
-	fmt.Printf("\nAll %d, one after another: %.0f s of analysis and %.0f s for the libraries, %.0f s together.\n",
+	b.printf("\nAll %d, one after another: %.0f s of analysis and %.0f s for the libraries, %.0f s together.\n",
 		len(b.splines), analysisTotal, libraryTotal, analysisTotal+libraryTotal)
 	return nil
 }

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"os/exec"
@@ -14,18 +15,18 @@ import (
 // mayAllocate matches the objects of the functions that work on whole grids or start threads.
 var mayAllocate = regexp.MustCompile(`prefilter|resample|array|threads|parallel`)
 
-// evaluationImports lists the symbols that the libraries' other objects take
+// imports lists the symbols that the libraries' other objects take
 // from elsewhere. Code that imports no allocator allocates nothing.
-func (b *bench) evaluationImports() (string, error) {
+func (b *bench) imports() error {
 	imports := map[string]bool{}
 	for _, spline := range b.splines {
 		path, err := catalog.Find("splines/lib" + spline.Name + ".a")
 		if err != nil {
-			return "", err
+			return err
 		}
 		listing, err := exec.Command("nm", "--undefined-only", "--print-file-name", path).Output()
 		if err != nil {
-			return "", fmt.Errorf("nm: %w", err)
+			return fmt.Errorf("nm: %w", err)
 		}
 		for line := range strings.Lines(string(listing)) {
 			object, symbol, _ := strings.Cut(strings.TrimSpace(strings.TrimPrefix(line, path)), " U ")
@@ -34,8 +35,6 @@ func (b *bench) evaluationImports() (string, error) {
 			}
 		}
 	}
-	if len(imports) == 0 {
-		return "nothing", nil
-	}
-	return strings.Join(slices.Sorted(maps.Keys(imports)), ", "), nil
+	b.printf("\nAll that evaluation imports from outside its library: %s.\n", cmp.Or(strings.Join(slices.Sorted(maps.Keys(imports)), ", "), "nothing"))
+	return nil
 }

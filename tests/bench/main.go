@@ -1,9 +1,9 @@
-// Bench measures the catalog, and prints its tables in Markdown. Every time of
-// evaluation is a ratio to that of a plain tricubic in the same run.
-// docs/performance.md gives the method.
+// Bench times the built catalog against other code for the same jobs, and prints
+// tables in Markdown. docs/performance.md gives the method.
 package main
 
 import (
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -19,14 +19,20 @@ import (
 )
 
 type bench struct {
-	splines               []buildfile.Spline
+	report
+	splines []buildfile.Spline
+	// rows has the keys of the chosen jobs, or is nil for all.
+	rows                  []string
 	sites, points, rounds int
-	plot                  string
+	python                string
 	// other is the folder of libraries to compare with.
 	other string
+	// page is the manual's page, whose tables are to be rewritten.
+	page string
 	// scratch is a folder for what the benchmark compiles and writes.
 	scratch string
-	peers   *peers
+	// held undoes what the present row has loaded or started.
+	held []func() error
 }
 
 type section struct {
@@ -37,52 +43,77 @@ type section struct {
 var sections = []section{
 	// First, since a child's peak memory is never reported below its parent's.
 	{"generation", (*bench).generation},
-	{"rays", (*bench).rays},
-	{"random", (*bench).random},
-	{"ratios", (*bench).ratios},
-	{"scale", (*bench).scale},
+	{"machine", (*bench).machine},
+	{"peers", (*bench).peers},
+	{"catalog", (*bench).catalog},
+	{"against", (*bench).against},
 	{"ptx", (*bench).ptx},
+	{"imports", (*bench).imports},
 }
 
 func main() {
 	var b bench
-	var all, chosen, names []string
+	var all, keys, chosen, names []string
 	for _, s := range sections {
 		all = append(all, s.name)
 	}
+	for _, j := range jobs {
+		keys = append(keys, j.key)
+	}
 	command := &cobra.Command{
-		Use:           "bench",
-		Short:         "Measure the catalog's splines against a plain tricubic",
-		Example:       "  ./bazelw run //tests/bench -- --sections rays,random --splines bcc_quintic,cc_voronoi3",
+		Use:   "bench",
+		Short: "Time the catalog's libraries against other code for the same jobs",
+		Long: "Time the catalog's libraries against other code for the same jobs.\n" +
+			"SPLINE_ARTIFACTS=DIR in the environment takes the built files from that folder.",
+		Example: "  ./bazelw run //tests/bench -- --rows slice,zoom-cubic\n" +
+			"  SPLINE_ARTIFACTS=DIR go run ./tests/bench --splines bcc_quintic --against OLDER_DIR",
 		Args:          cobra.NoArgs,
 		SilenceUsage:  true,
 		SilenceErrors: true,
 		RunE: func(*cobra.Command, []string) error {
-			if err := known("section", chosen, all); err != nil {
+			if err := errors.Join(known("section", chosen, all), known("row", b.rows, keys), b.choose(names)); err != nil {
 				return err
 			}
-			if err := b.choose(names); err != nil {
-				return err
+			if chosen == nil {
+				chosen = b.impliedSections(names != nil)
 			}
-			if b.other != "" {
-				return b.run([]section{{"against", (*bench).against}})
+			if slices.Contains(chosen, "against") != (b.other != "") {
+				return errors.New("the section against and the flag --against need each other")
 			}
 			return b.run(slices.DeleteFunc(sections, func(s section) bool { return !slices.Contains(chosen, s.name) }))
 		},
 	}
 	flags := command.Flags()
-	flags.StringSliceVar(&chosen, "sections", all, "what to measure")
-	flags.StringSliceVar(&names, "splines", nil, "the splines to measure (default all)")
-	flags.IntVar(&b.sites, "sites", 2_000_000, "the size of the volume")
-	flags.IntVar(&b.points, "points", 1<<20, "the points in one timing")
-	flags.IntVar(&b.rounds, "rounds", 9, "the timings of each figure")
-	flags.StringVar(&b.plot, "plot", "time-against-sites.png", "where the rays section draws its plot; empty for nowhere")
-	flags.StringVar(&b.other, "against", "", "in place of the sections, compare each library with that in this folder")
-	command.MarkFlagsMutuallyExclusive("sections", "against")
+	flags.StringSliceVar(&chosen, "sections", nil, "what to print, of "+strings.Join(all, ", ")+" (default machine, peers and catalog, or what the other flags ask for)")
+	flags.StringSliceVar(&b.rows, "rows", nil, "the rows of the peers section, of "+strings.Join(keys, ", ")+" (default all)")
+	flags.StringSliceVar(&names, "splines", nil, "the splines of the other sections (default those with reference values)")
+	flags.IntVar(&b.sites, "sites", 2_000_000, "the size of the volume in the catalog and against sections")
+	flags.IntVar(&b.points, "points", 1<<18, "the points in one timing of those sections")
+	flags.IntVar(&b.rounds, "rounds", 11, "the timings of each side, for each figure")
+	flags.StringVar(&b.python, "python", "/usr/bin/python3", "the interpreter that has scipy, SimpleITK and OpenCV")
+	flags.StringVar(&b.other, "against", "", "compare each library with that in this folder")
+	flags.StringVar(&b.page, "update", "", "rewrite the tables in this page, which is docs/performance.md")
+	command.MarkFlagsMutuallyExclusive("update", "rows")
+	command.MarkFlagsMutuallyExclusive("update", "splines")
 	if err := command.Execute(); err != nil {
 		fmt.Fprintln(os.Stderr, "bench:", err)
 		os.Exit(1)
 	}
+}
+
+// impliedSections is what to print where the user has named none.
+func (b *bench) impliedSections(splinesNamed bool) []string {
+	implied := []string{"machine"}
+	if b.rows != nil || b.other == "" && !splinesNamed {
+		implied = append(implied, "peers")
+	}
+	if b.other != "" {
+		return append(implied, "against")
+	}
+	if b.rows == nil || splinesNamed {
+		implied = append(implied, "catalog")
+	}
+	return implied
 }
 
 func known(kind string, asked, all []string) error {
@@ -101,11 +132,8 @@ func (b *bench) choose(names []string) error {
 	}
 	var all []string
 	for _, spline := range splines {
-		if !slices.Contains(catalog.All, spline.Name) {
-			continue
-		}
 		all = append(all, spline.Name)
-		if names == nil || slices.Contains(names, spline.Name) {
+		if names == nil && slices.Contains(catalog.All, spline.Name) || slices.Contains(names, spline.Name) {
 			b.splines = append(b.splines, spline)
 		}
 	}
@@ -113,34 +141,74 @@ func (b *bench) choose(names []string) error {
 }
 
 func (b *bench) run(chosen []section) (err error) {
-	// The plain tricubic indexes with an int, and one section takes ten times the sites.
-	const most = 200_000_000
+	// The tricubic of peers/by_hand.c indexes with an int.
+	const most = 2_000_000_000
 	if min(b.sites, b.points, b.rounds) < 1 || max(b.sites, b.points) > most {
 		return fmt.Errorf("--sites, --points and --rounds must be from 1 to %d", most)
 	}
-	for _, path := range []*string{&b.plot, &b.other} {
+	for _, path := range []*string{&b.page, &b.other} {
 		if *path != "" && !filepath.IsAbs(*path) {
 			*path = filepath.Join(os.Getenv("BUILD_WORKING_DIRECTORY"), *path)
 		}
+	}
+	page, err := b.readPage(chosen)
+	if err != nil {
+		return err
 	}
 	if b.scratch, err = os.MkdirTemp("", "spline-bench-"); err != nil {
 		return err
 	}
 	defer os.RemoveAll(b.scratch)
-	fmt.Printf("CPU: %s, %d cores. %d sites, %d points, %d rounds.\n", cpuName(), runtime.NumCPU(), b.sites, b.points, b.rounds)
+	if err := os.CopyFS(b.scratch, peerSources); err != nil {
+		return err
+	}
 	for _, s := range chosen {
+		b.text.Reset()
 		if err := s.run(b); err != nil {
 			return fmt.Errorf("%s: %w", s.name, err)
 		}
+		page, _ = refresh(page, s.name, b.text.String()+"\n")
 	}
-	return nil
+	if b.page == "" {
+		return nil
+	}
+	return os.WriteFile(b.page, []byte(page), 0o644)
 }
 
-func cpuName() string {
-	info, _ := os.ReadFile("/proc/cpuinfo")
-	match := regexp.MustCompile(`cpu family\s*: (.*)\nmodel\s*: (.*)\nmodel name\s*: (.*)`).FindSubmatch(info)
-	if match == nil {
-		return runtime.GOARCH
+// readPage returns the page to update, if any. It must have a place for every chosen section.
+func (b *bench) readPage(chosen []section) (string, error) {
+	if b.page == "" {
+		return "", nil
 	}
-	return fmt.Sprintf("%s (family %s, model %s)", match[3], match[1], match[2])
+	page, err := os.ReadFile(b.page)
+	if err != nil {
+		return "", err
+	}
+	for _, s := range chosen {
+		if _, found := refresh(string(page), s.name, ""); !found {
+			return "", fmt.Errorf("%s has no place for the section %s", b.page, s.name)
+		}
+	}
+	return string(page), nil
+}
+
+func (b *bench) onRelease(undo func() error) { b.held = append(b.held, undo) }
+
+// release ends a row. It also collects the row's garbage, so that the collector stays out of the next one's timings.
+func (b *bench) release() {
+	for _, undo := range b.held {
+		_ = undo() // The row has been measured, or has failed already.
+	}
+	b.held = nil
+	runtime.GC()
+}
+
+func (b *bench) machine() error {
+	cpu := runtime.GOARCH
+	info, _ := os.ReadFile("/proc/cpuinfo")
+	if match := regexp.MustCompile(`cpu family\s*: (.*)\nmodel\s*: (.*)\nmodel name\s*: (.*)`).FindSubmatch(info); match != nil {
+		cpu = fmt.Sprintf("%s (family %s, model %s)", match[3], match[1], match[2])
+	}
+	b.printf("\nMeasured on one core of: %s. Each figure is the median of %d rounds.\n", cpu, b.rounds)
+	return nil
 }

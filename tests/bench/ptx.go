@@ -10,7 +10,7 @@ import (
 
 // ptx counts the instructions of the samplers, which have no loops.
 func (b *bench) ptx() error {
-	heading("PTX instructions", "Spline", "Nearest", "Gradient", "Linear", "Its fetches", "FastSpline")
+	b.heading(1, "Spline", "Nearest", "Gradient", "Linear", "Its fetches")
 	for _, spline := range b.splines {
 		layout, err := spline.Declaration.Lattice.Layout()
 		if err != nil {
@@ -35,8 +35,8 @@ func (b *bench) ptx() error {
 			}
 			bodies = append(bodies, module.Functions[i].Body)
 		}
-		row(code(spline.Name), figure(count(bodies[0], ""), 0), figure(count(bodies[1], ""), 0),
-			figure(count(bodies[2], ""), 0), figure(count(bodies[2], "tex."), 0), figure(fastSpline[spline.Name].instructions, 0))
+		b.row(code(spline.Name), figure(count(bodies[0], ""), 0), figure(count(bodies[1], ""), 0),
+			figure(count(bodies[2], ""), 0), figure(count(bodies[2], "tex."), 0))
 	}
 	return nil
 }

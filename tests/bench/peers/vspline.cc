@@ -5,20 +5,17 @@
 
 #include <memory>
 
-#include "spline.h"
-
 using Point = vigra::TinyVector<float, 3>;
 using Spline = vspline::bspline<float, 3>;
 
 static std::unique_ptr<Spline> coefficients;
 
 // Copies a dense cube into vspline's own storage. This is not timed.
-extern "C" int vspline_load(const spline_grid *grid, size_t degree) {
-  const vigra::Shape3 shape(grid->shape[0], grid->shape[1], grid->shape[2]);
+extern "C" void load(float *volume, long side, long degree) {
+  const vigra::Shape3 shape(side, side, side);
   coefficients.reset(new Spline(shape, static_cast<int>(degree)));
-  coefficients->core = vigra::MultiArrayView<3, float>(shape, static_cast<float *>(const_cast<void *>(grid->data)));
+  coefficients->core = vigra::MultiArrayView<3, float>(shape, volume);
   coefficients->brace();
-  return 0;
 }
 
 template <int Specialisation>
@@ -29,8 +26,7 @@ static void transform(const float *points, size_t n, float *values) {
   vspline::transform(evaluator, from, to, 1);
 }
 
-extern "C" int vspline_eval_f32(const spline_grid *, const float *points, size_t n, float *values) {
+extern "C" void evaluate(const float *points, size_t n, float *values) {
   // It has a faster evaluator for degree 1; -1 is the general one.
   (coefficients->spline_degree == 1 ? transform<1> : transform<-1>)(points, n, values);
-  return 0;
 }
