@@ -25,7 +25,7 @@ var smallestCovers = map[string]int{
 }
 
 var (
-	tensorProducts    = []string{"cc_voronoi1", "cc_voronoi2", "cc_voronoi3", "cc2_voronoi1", "cc2_voronoi2", "qc_bilinear", "bcc_tricubic", "fcc_tricubic"}
+	tensorProducts    = []string{"cc_voronoi1", "cc_voronoi2", "cc_voronoi3", "cc2_voronoi1", "cc2_voronoi2", "qc_bilinear", "bcc_tricubic", "fcc_tricubic", "cc_omoms", "cc2_omoms", "cc_catmull_rom", "cc2_catmull_rom"}
 	cannotInterpolate = []string{
 		"cc_rhombic_linear", "cc_zp", "cc_fcc_voronoi1", "cc_fcc_voronoi2", "cc_bcc_voronoi1", "bcc_quartic",
 		"cc2_zp", "qc_bilinear", "bcc_tricubic", "fcc_tricubic", "d4_box8", "d4dual_box8",

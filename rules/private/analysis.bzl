@@ -5,20 +5,23 @@ load(":providers.bzl", "SplineInfo")
 
 _STAGES = ["pieces", "decompose", "symmetry", "cover", "order"]
 
+# The attributes for a tensor product's files. One list would not do, since Bazel lets no list name a file twice.
+FACTORS = ["tensor_x", "tensor_y", "tensor_z", "tensor_w"]
+
 _ANALYZER = attr.label(doc = "The analyzer.", default = Label("//tools/analyzer"), executable = True, cfg = "exec")
 
-def _analyze(ctx, stage, label, artifacts, out, inputs = {}, outputs = {}):
-    """Runs one subcommand. `inputs` and `outputs` are its further files, by flag."""
+def _analyze(ctx, stage, label, artifacts, out, inputs = [], outputs = []):
+    """Runs one subcommand. `inputs` and `outputs` are its further files, as pairs of a flag and a file."""
     arguments = ctx.actions.args()
     arguments.add_all([stage, "--label", label, "--out", out])
-    for flag, file in inputs.items() + outputs.items():
+    for flag, file in inputs + outputs:
         arguments.add(flag, file)
     arguments.add_all(artifacts)
     ctx.actions.run(
         executable = ctx.executable._analyzer,
         arguments = [arguments],
-        inputs = artifacts + inputs.values(),
-        outputs = [out] + outputs.values(),
+        inputs = artifacts + [file for _, file in inputs],
+        outputs = [out] + [file for _, file in outputs],
         mnemonic = "Spline" + stage.capitalize(),
         progress_message = "Analysing %s: %s" % (label, stage),
     )
@@ -29,9 +32,10 @@ def _spline_analysis_impl(ctx):
 
     declaration = ctx.actions.declare_file(name + ".analysis/declaration.json")
     ctx.actions.write(declaration, ctx.attr.declaration)
-    sources = {"--declaration": declaration}
+    sources = [("--declaration", declaration)]
     if ctx.file.pieces:
-        sources["--piece-file"] = ctx.file.pieces
+        sources.append(("--piece-file", ctx.file.pieces))
+    sources += [("--tensor-file", getattr(ctx.file, factor)) for factor in FACTORS if getattr(ctx.file, factor)]
     summary = ctx.actions.declare_file(name + ".json")
 
     artifacts = []
@@ -43,8 +47,8 @@ def _spline_analysis_impl(ctx):
             label,
             artifacts,
             artifact,
-            inputs = sources if stage == _STAGES[0] else {},
-            outputs = {"--summary": summary} if stage == _STAGES[-1] else {},
+            inputs = sources if stage == _STAGES[0] else [],
+            outputs = [("--summary", summary)] if stage == _STAGES[-1] else [],
         )
         artifacts = artifacts + [artifact]
 
@@ -56,11 +60,11 @@ def _spline_analysis_impl(ctx):
 
 spline_analysis = rule(
     implementation = _spline_analysis_impl,
-    attrs = {
+    attrs = dict({
         "declaration": attr.string(doc = "The lattice and the basis, as the analyzer's JSON.", mandatory = True),
         "pieces": attr.label(doc = "The piece file, if the basis is given by one.", allow_single_file = True),
         "_analyzer": _ANALYZER,
-    },
+    }, **{factor: attr.label(doc = "A one-dimensional piece file.", allow_single_file = True) for factor in FACTORS}),
     provides = [SplineInfo],
     doc = "Analyses a declaration into five artifacts and a summary.",
 )

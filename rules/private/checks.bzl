@@ -28,6 +28,12 @@ def _is_count(value):
 def _is_label(value):
     return type(value) in ["string", "Label"] and value != ""
 
+def _is_labels(value):
+    return _is_label(value) or _is_list(value) and len(value) in [1, 2, 3, 4] and all([_is_label(item) for item in value])
+
+def _is_string(value):
+    return type(value) == "string"
+
 def _is_classes(value):
     return value in ["table", "predication"]
 
@@ -43,8 +49,11 @@ _EXPECTED = {
     "lanes": (_is_count, "a positive integer"),
     "lattice": (_is_lattice, "a lattice's name or " + _VECTORS),
     "loads": (_is_loads, '"gathers", "scalar" or "rows"'),
+    "metric": (_is_vectors, "a matrix of integers, such as [[2, 1], [1, 2]]"),
+    "moms": (_is_string, 'a number in a string, such as "1/42"'),
     "pieces": (_is_label, "the label of a piece file"),
     "sublattice": (_is_vectors, _VECTORS),
+    "tensor": (_is_labels, "the label of a piece file, or a list of one for each axis"),
     "voronoi": (_is_integer, "an integer"),
     "voronoi_lattice": (_is_lattice, "a lattice's name or " + _VECTORS),
 }

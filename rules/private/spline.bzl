@@ -1,6 +1,6 @@
 """The `spline` macro: one analysis, and a target for each thing that is made from it."""
 
-load(":analysis.bzl", "spline_analysis", "spline_export")
+load(":analysis.bzl", "FACTORS", "spline_analysis", "spline_export")
 load(":backends.bzl", "LIBRARIES", "SOURCES", "for_target_platform")
 load(":checks.bzl", "argument_error")
 load(":emission.bzl", "spline_library", "spline_ptx")
@@ -22,8 +22,11 @@ def spline(
         group = None,
         classes = None,
         loads = None,
+        tensor = None,
+        moms = None,
+        metric = None,
         **kwargs):
-    """Declares a spline on a lattice. Give one of `directions`, `voronoi` and `pieces`.
+    """Declares a spline on a lattice. Give one of `directions`, `voronoi`, `pieces` and `tensor`.
 
     | Target | Outputs | Built by `//...` |
     |---|---|---|
@@ -47,7 +50,8 @@ def spline(
     The output group `sources` holds what the emitter printed for a target.
 
     Args:
-      name: The target's name, and the prefix of the generated functions. It must be a C identifier.
+      name: The target's name, and the prefix of the generated functions. It must be a C identifier, and
+        [some names are refused](declaring.md#the-name).
       lattice: `cc1`, `cc2`, `cc`, `cc4`, `qc`, `bcc`, `fcc`, `d4`, `d4dual`, or a list of generating vectors. Required.
       directions: The directions of a box spline, as a list of vectors.
       voronoi: n, for the Voronoi spline of n + 1 convolved cells. 0 picks the nearest site.
@@ -60,6 +64,12 @@ def spline(
       classes: How a kernel gets the weights of the cell that holds a point. `table` looks up that cell's
         coefficients. `predication` computes the terms of every cell, and masks those of the others.
       loads: How a kernel reads coefficients: `gathers`, `scalar` or `rows`.
+      tensor: The label of a one-dimensional piece file, whose tensor product is the basis, or a list of one label for
+        each axis. The lattice must be Cartesian.
+      moms: A number a in a string, such as `"1/42"`. The basis φ becomes φ + aΔφ, which can
+        [lower the error](declaring.md#sharpening-with-moms) at the cost of two continuous derivatives.
+      metric: The Gram matrix of the lattice's coordinates, in integers. It shapes the Voronoi cell and Δ.
+        `[[2, 1], [1, 2]]` makes `cc2` hexagonal.
       **kwargs: Attributes that all rules have, such as `visibility`, `tags` and `testonly`. Every target gets them.
     """
     declaration = _given(
@@ -68,13 +78,16 @@ def spline(
         voronoi = voronoi,
         voronoi_lattice = voronoi_lattice,
         sublattice = sublattice,
+        moms = moms,
+        metric = metric,
     )
     options = _given(lanes = lanes, group = group, classes = classes, loads = loads)
-    error = argument_error(name, _given(pieces = pieces, **dict(declaration.items() + options.items(), **kwargs)))
+    error = argument_error(name, _given(pieces = pieces, tensor = tensor, **dict(declaration.items() + options.items(), **kwargs)))
     if error:
         fail("//%s:%s: %s" % (native.package_name(), name, error))
 
-    spline_analysis(name = name, declaration = json.encode(declaration), pieces = pieces, **kwargs)
+    factors = dict(zip(FACTORS, tensor if type(tensor) in ["list", "tuple"] else [tensor]))
+    spline_analysis(name = name, declaration = json.encode(declaration), pieces = pieces, **dict(factors, **kwargs))
 
     analysis = ":" + name
     manual = dict(kwargs, tags = [tag for tag in kwargs.get("tags") or [] if tag != "manual"] + ["manual"])

@@ -36,7 +36,22 @@ LARGE = [
     "d4dual_box8",
 ]
 
-# These have no entry in reference-values.json.
+# The reference values of these two groups are in more-values.json.
+SHARPER = [
+    "cc_omoms",
+    "cc2_omoms",
+    "cc_catmull_rom",
+    "cc2_catmull_rom",
+    "bcc_quintic_moms",
+]
+
+HEXAGONAL = [
+    "hex_linear",
+    "hex_quartic",
+    "hex_voronoi1",
+]
+
+# These have no reference values.
 NEAREST_AND_B_SPLINES = [
     "cc1_voronoi0",
     "cc1_voronoi1",
@@ -61,4 +76,4 @@ NEAREST_AND_B_SPLINES = [
 PAPER_AND_PLANE = PAPER + PLANE
 
 # All that have reference values.
-ALL = PAPER_AND_PLANE + LARGE
+ALL = PAPER_AND_PLANE + LARGE + SHARPER + HEXAGONAL

@@ -17,9 +17,11 @@ var (
 	Paper         = group("PAPER")
 	Plane         = group("PLANE")
 	Large         = group("LARGE")
+	Sharper       = group("SHARPER")
+	Hexagonal     = group("HEXAGONAL")
 	PaperAndPlane = slices.Concat(Paper, Plane)
 	// All have reference values, and NearestAndBSplines are the rest.
-	All                = slices.Concat(PaperAndPlane, Large)
+	All                = slices.Concat(PaperAndPlane, Large, Sharper, Hexagonal)
 	NearestAndBSplines = group("NEAREST_AND_B_SPLINES")
 )
 

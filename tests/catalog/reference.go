@@ -3,6 +3,7 @@ package catalog
 import (
 	_ "embed"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"math/big"
 	"sync"
@@ -12,7 +13,12 @@ import (
 //go:embed reference-values.json
 var referenceFile []byte
 
-// Reference is one spline's entry in reference-values.json, which a separate
+// more_values.py prints this one.
+//
+//go:embed more-values.json
+var moreFile []byte
+
+// Reference is one spline's entry in one of those files, which a separate
 // evaluator computed in rational arithmetic.
 type Reference struct {
 	Generators, Cosets   [][]int
@@ -50,8 +56,8 @@ func (p *Point) UnmarshalJSON(text []byte) error {
 }
 
 var references = sync.OnceValue(func() (all map[string]Reference) {
-	if err := json.Unmarshal(referenceFile, &all); err != nil {
-		panic(fmt.Errorf("reference-values.json: %w", err))
+	if err := errors.Join(json.Unmarshal(referenceFile, &all), json.Unmarshal(moreFile, &all)); err != nil {
+		panic(fmt.Errorf("reading the reference values: %w", err))
 	}
 	return all
 })
@@ -61,7 +67,7 @@ func Lookup(t testing.TB, name string) Reference {
 	t.Helper()
 	reference, ok := references()[name]
 	if !ok {
-		t.Fatalf("reference-values.json has no spline %q", name)
+		t.Fatalf("%q has no reference values", name)
 	}
 	return reference
 }

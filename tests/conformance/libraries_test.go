@@ -12,7 +12,8 @@ import (
 	"rules_spline/tests/conformance/driver"
 )
 
-var examples = []string{"catmull_rom", "catmull_rom_2d", "catmull_rom_1d", "omoms", "omoms_2d", "omoms_1d"}
+// The other examples have the same plans as members of the catalog.
+var examples = []string{"catmull_rom_1d", "omoms_1d"}
 
 // portable differ in structure: a tensor product, several passes, one cell,
 // several cells, a large stencil, and two dimensions. BUILD.bazel lists them too.
@@ -54,7 +55,7 @@ var (
 func checkBounds(t *testing.T, name string, worst [2]Errors) {
 	t.Helper()
 	bounds := catalogBounds
-	if slices.Contains(examples, name) {
+	if slices.Contains(examples, name) || slices.Contains(catalog.Sharper, name) {
 		bounds = exampleBounds
 	}
 	for precision, errors := range worst {

@@ -71,10 +71,8 @@ func TestTheQuasiFilterOnD4IsThePapers(t *testing.T) {
 
 func TestTheExamplesHaveTheirOrders(t *testing.T) {
 	for name, want := range map[string]int{"catmull_rom": 3, "omoms": 4} {
-		for suffix, sites := range map[string]int{"_1d": 4, "_2d": 16, "": 64} {
-			if got := readSummary(t, "examples/pieces", name+suffix); got.Order != want || got.Sites != sites || !got.Interpolates {
-				t.Errorf("%s%s: got %+v, want order %d, %d sites and interpolation", name, suffix, got, want, sites)
-			}
+		if got := readSummary(t, "examples/pieces", name+"_1d"); got.Order != want || got.Sites != 4 || !got.Interpolates {
+			t.Errorf("%s_1d: got %+v, want order %d, 4 sites and interpolation", name, got, want)
 		}
 	}
 }

@@ -49,10 +49,10 @@ func (r Runner) tolerance(s *Spline, method launch.Method, size int) float64 {
 }
 
 // lebesgue is the largest sum of the weights' magnitudes along the diagonal of a
-// period. Only pieces can have negative weights.
+// period.
 func (s *Spline) lebesgue() float64 {
 	largest := 1.0
-	if s.Declaration.Pieces == nil {
+	if !s.Declaration.MayBeNegative() {
 		return largest
 	}
 	lattice := s.Space.Lattice

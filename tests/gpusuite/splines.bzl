@@ -11,7 +11,7 @@ _DECLARED_HERE = [
 
 # The third Voronoi splines of BCC and FCC are left out: their GPU code takes minutes to compile.
 GPU_SPLINES = (
-    ["//splines:" + name for name in PAPER_AND_PLANE + ["bcc_tricubic", "fcc_tricubic"]] +
+    ["//splines:" + name for name in PAPER_AND_PLANE + ["bcc_tricubic", "fcc_tricubic", "bcc_quintic_moms", "hex_voronoi1"]] +
     ["//examples/pieces:" + name for name in _EXAMPLES] +
     _DECLARED_HERE
 )

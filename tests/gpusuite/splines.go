@@ -22,7 +22,7 @@ type Subject struct{ Package, Name string }
 // Subjects lists the splines of splines.bzl.
 func Subjects(t testing.TB) (subjects []Subject) {
 	t.Helper()
-	for _, name := range slices.Concat(catalog.PaperAndPlane, []string{"bcc_tricubic", "fcc_tricubic"}) {
+	for _, name := range slices.Concat(catalog.PaperAndPlane, []string{"bcc_tricubic", "fcc_tricubic", "bcc_quintic_moms", "hex_voronoi1"}) {
 		subjects = append(subjects, Subject{"splines", name})
 	}
 	for _, folder := range []string{"examples/pieces", "tests/gpusuite"} {

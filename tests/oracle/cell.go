@@ -10,14 +10,17 @@ import (
 // negative, than to the origin. In fewer than three dimensions it is thickened
 // by unit steps, which leaves its volume as it is.
 type cell struct {
-	neighbours []vector
+	neighbours []neighbour
 	volume     float64
 	// size exceeds the distance from the origin to any of the cell's points.
 	size float64
 }
 
+// neighbour is a site, and the normal of the plane halfway to it.
+type neighbour struct{ site, normal vector }
+
 // newCell uses that every facet faces a sum of members of an obtuse superbase.
-func newCell(superbase []vector, volume int) cell {
+func newCell(superbase []vector, m metric, volume int) cell {
 	c := cell{volume: float64(volume)}
 	dimension := len(superbase) - 1
 	for count := 1; count <= dimension; count++ {
@@ -26,24 +29,25 @@ func newCell(superbase []vector, volume int) cell {
 			for _, member := range members {
 				sum = sum.plus(member)
 			}
-			c.neighbours = append(c.neighbours, sum)
+			c.neighbours = append(c.neighbours, neighbour{sum, m.times(sum)})
 		}
 	}
 	for axis := dimension; axis < 3; axis++ {
 		var unit vector
 		unit[axis] = 1
-		c.neighbours = append(c.neighbours, unit)
+		c.neighbours = append(c.neighbours, neighbour{unit, unit})
 	}
-	for _, neighbour := range c.neighbours {
-		c.size += math.Sqrt(float64(neighbour.dot(neighbour)))
+	for _, n := range c.neighbours {
+		c.size += math.Sqrt(float64(n.site.dot(n.site)))
 	}
 	return c
 }
 
 // holds reports whether the site is the nearest one.
 func (c cell) holds(a approach, site vector) bool {
-	for _, v := range c.neighbours {
-		middle, half := float64(v.dot(site)), float64(v.dot(v))/2
+	for _, n := range c.neighbours {
+		v := n.normal
+		middle, half := float64(v.dot(site)), float64(v.dot(n.site))/2
 		if a.below(v.point(), middle-half) || !a.below(v.point(), middle+half) {
 			return false
 		}
@@ -60,16 +64,17 @@ type halfSpace struct {
 // pyramids from the origin over the facets of their intersection.
 func (c cell) overlap(x point) (volume float64) {
 	var bounds []halfSpace
-	for _, v := range c.neighbours {
+	for _, n := range c.neighbours {
+		v := n.normal
 		normal := r3.Vec{X: float64(v[0]), Y: float64(v[1]), Z: float64(v[2])}
 		length := r3.Norm(normal)
-		moved := v.point().dot(x) / length
-		if math.Abs(moved) >= length {
+		moved, width := v.point().dot(x)/length, float64(v.dot(n.site))/length
+		if math.Abs(moved) >= width {
 			return 0
 		}
 		bounds = append(bounds,
-			halfSpace{r3.Scale(1/length, normal), length/2 + min(moved, 0)},
-			halfSpace{r3.Scale(-1/length, normal), length/2 + min(-moved, 0)})
+			halfSpace{r3.Scale(1/length, normal), width/2 + min(moved, 0)},
+			halfSpace{r3.Scale(-1/length, normal), width/2 + min(-moved, 0)})
 	}
 	for i, facet := range bounds {
 		polygon := facet.square(c.size)

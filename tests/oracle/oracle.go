@@ -3,7 +3,8 @@
 // it knows no polynomial pieces, symmetries or sub-regions. A box spline comes
 // from its recurrence, V_0 from the nearest site, V_1 from the volume of an
 // intersection, higher Voronoi splines from the paper's sum of box splines, and
-// a user's pieces from a search through them.
+// a user's pieces from a search through them. For moms, a box spline's
+// derivatives are differences of smaller box splines.
 //
 // A point's weights cost up to a fraction of a second, so they are kept, and
 // serve every grid and every point a whole number of periods away. Nothing here
@@ -62,23 +63,32 @@ func New(d declaration.Declaration) (*Space, error) {
 		return nil, err
 	}
 	s := &Space{Lattice: lattice, stencils: map[approach][]weight{}, sides: map[point][]point{}}
+	m, moms := metricOf(d, lattice.Dimension()), momsOf(d)
 	switch {
+	case d.Tensor != nil:
+		s.basis, err = readTensor(d.Tensor, moms, m)
+	case d.Pieces != nil && moms.Sign() != 0 && lattice.Dimension() > 1:
+		err = errors.New("the oracle has moms for piece files of one dimension only")
 	case d.Pieces != nil:
-		s.basis, err = readPieces(d.Pieces)
+		s.basis, err = readPieces(d.Pieces, moms, m[0][0])
 	case d.Voronoi == nil:
 		s.basis = centredBox(vectorsOf(d.Directions), lattice.Dimension(), float64(lattice.volume))
-	case lattice.Dimension() > 3 && lattice.volume == 1 && d.VoronoiLattice.IsZero():
+	case lattice.Dimension() > 3 && lattice.volume == 1 && d.VoronoiLattice.IsZero() && d.Metric == nil:
 		// The cell is the unit cube, which is the box spline of the axes.
 		s.basis = centredBox(slices.Repeat(vectorsOf(namedLattices["cc4"]), *d.Voronoi+1), lattice.Dimension(), 1)
 	case lattice.Dimension() > 3:
 		err = errors.New("in four dimensions, the oracle has the Voronoi splines of the Cartesian lattice only")
 	case d.VoronoiLattice.IsZero():
-		s.basis = newVoronoi(lattice, *d.Voronoi, float64(lattice.volume))
+		s.basis = newVoronoi(lattice, m, *d.Voronoi, float64(lattice.volume))
 	default:
 		var owner Lattice
 		if owner, err = NewLattice(d.VoronoiLattice); err == nil {
-			s.basis = newVoronoi(owner, *d.Voronoi, float64(lattice.volume))
+			s.basis = newVoronoi(owner, m, *d.Voronoi, float64(lattice.volume))
 		}
+	}
+	if boxes, ok := s.basis.(interface{ sharpen(float64, metric) }); ok {
+		factor, _ := moms.Float64()
+		boxes.sharpen(factor, m)
 	}
 	return s, err
 }

@@ -2,6 +2,7 @@ package oracle
 
 import (
 	"math"
+	"math/big"
 	"math/rand/v2"
 	"slices"
 
@@ -29,7 +30,8 @@ type monomial struct {
 	power       poly.Power
 }
 
-func readPieces(text []byte) (*pieces, error) {
+// readPieces also applies moms to a file of one dimension, whose unit step has that squared length.
+func readPieces(text []byte, moms *big.Rat, squaredStep int) (*pieces, error) {
 	file, err := piecefile.Parse(text)
 	if err != nil {
 		return nil, err
@@ -42,7 +44,7 @@ func readPieces(text []byte) (*pieces, error) {
 			p.corner[axis] = coordinate.Float64()
 			moved = append(moved, poly.Variable(axis).Add(poly.Constant(coordinate)))
 		}
-		for _, term := range read.Polynomial.Substitute(moved) {
+		for _, term := range sharpened(read.Polynomial, moms, squaredStep).Substitute(moved) {
 			p.polynomial = append(p.polynomial, monomial{term.Coefficient.Float64(), term.Power})
 		}
 		for _, vertex := range read.Vertices {

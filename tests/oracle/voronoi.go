@@ -18,9 +18,9 @@ type voronoi struct {
 	height float64
 }
 
-func newVoronoi(owner Lattice, n int, mass float64) *voronoi {
-	superbase := obtuseSuperbase(owner)
-	return &voronoi{expand(superbase, n, mass), n, newCell(superbase, owner.volume), mass / float64(owner.volume)}
+func newVoronoi(owner Lattice, m metric, n int, mass float64) *voronoi {
+	superbase := obtuseSuperbase(owner, m)
+	return &voronoi{expand(superbase, m, n, mass), n, newCell(superbase, m, owner.volume), mass / float64(owner.volume)}
 }
 
 func (v *voronoi) near(a approach) func(site vector) Jet {
@@ -42,7 +42,7 @@ func (v *voronoi) near(a approach) func(site vector) Jet {
 
 // obtuseSuperbase returns s + 1 generators that sum to zero, no two of them at
 // an acute angle. Selling's reduction finds them in up to three dimensions.
-func obtuseSuperbase(l Lattice) []vector {
+func obtuseSuperbase(l Lattice, m metric) []vector {
 	superbase := append(vectorsOf(l.Generators), vector{})
 	last := l.Dimension()
 	for _, generator := range superbase[:last] {
@@ -50,7 +50,7 @@ func obtuseSuperbase(l Lattice) []vector {
 	}
 	pairs := subsets([]int{0, 1, 2, 3}[:last+1], 2)
 	for {
-		acute := slices.IndexFunc(pairs, func(pair []int) bool { return superbase[pair[0]].dot(superbase[pair[1]]) > 0 })
+		acute := slices.IndexFunc(pairs, func(pair []int) bool { return m.times(superbase[pair[0]]).dot(superbase[pair[1]]) > 0 })
 		if acute < 0 {
 			return superbase
 		}
@@ -67,14 +67,16 @@ func obtuseSuperbase(l Lattice) []vector {
 // edges returns the segments whose sum is the Voronoi cell, times a scale that
 // makes their halves integers. Each obtuse pair of the superbase gives one,
 // perpendicular to the other members.
-func edges(superbase []vector) (segments []vector, scale int) {
+func edges(superbase []vector, m metric) (segments []vector, scale int) {
 	dimension := len(superbase) - 1
 	rows, det := dual(superbase[:dimension])
 	rows = append(rows, vector{})
+	inverse, metricDet := m.inverse()
+	det *= metricDet
 	common := abs(det)
 	for _, pair := range subsets([]int{0, 1, 2, 3}[:dimension+1], 2) {
-		if conorm := -superbase[pair[0]].dot(superbase[pair[1]]); conorm != 0 {
-			segment := rows[pair[0]].minus(rows[pair[1]]).times(conorm)
+		if conorm := -m.times(superbase[pair[0]]).dot(superbase[pair[1]]); conorm != 0 {
+			segment := inverse.times(rows[pair[0]].minus(rows[pair[1]])).times(conorm)
 			segments, common = append(segments, segment), gcd(common, segment.content())
 		}
 	}
@@ -126,9 +128,9 @@ func tile(segments []vector, dimension int) (tiles []summand, shares []float64) 
 }
 
 // expand multiplies out the convolution of n + 1 tiled cells.
-func expand(superbase []vector, n int, mass float64) *boxSum {
+func expand(superbase []vector, m metric, n int, mass float64) *boxSum {
 	dimension := len(superbase) - 1
-	segments, scale := edges(superbase)
+	segments, scale := edges(superbase, m)
 	tiles, shares := tile(segments, dimension)
 	product := map[summand]float64{{}: mass}
 	for range n + 1 {

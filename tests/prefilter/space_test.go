@@ -108,7 +108,7 @@ func (s *space) derive(t testing.TB) *plan.Plan {
 	for _, n := range sites {
 		taps = append(taps, plan.Tap{Offset: n, Weight: exact.Frac(s.weight(n), sum)})
 	}
-	filters, err := prefilter.Derive(layout, s.order, taps)
+	filters, err := prefilter.Derive(layout, lattice.Diagonal(slices.Repeat([]int{1}, layout.Dimension())), s.order, taps)
 	if err != nil {
 		t.Fatal(err)
 	}

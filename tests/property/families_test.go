@@ -38,6 +38,9 @@ var families = []family{
 	{"symmetric", drawer.symmetric},
 	{"Cartesian passes", drawer.cartesianPasses},
 	{"negative pieces", drawer.negativePieces},
+	{"moms", drawer.sharpened},
+	{"tensor", drawer.tensor},
+	{"metric", drawer.measuredVoronoi},
 }
 
 type drawer struct{ *rand.Rand }

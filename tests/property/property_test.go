@@ -38,7 +38,7 @@ func forEachDraw(t *testing.T, perSeed int, check func(t *testing.T, d declarati
 		for i, f := range families {
 			t.Run(fmt.Sprint(f.name, " ", draw), func(t *testing.T) {
 				d := f.draw(drawer{rand.New(rand.NewPCG(uint64(draw), uint64(i)))})
-				t.Logf("%s %s", marshal(t, d), d.Pieces)
+				t.Logf("%s %s %s", marshal(t, d), d.Pieces, d.Tensor)
 				check(t, d, draw+i)
 			})
 		}

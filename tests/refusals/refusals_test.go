@@ -40,6 +40,7 @@ const (
 	line     = `{"lattice": "cc1"}`
 	square   = `{"lattice": "cc2"}`
 	unitStep = `{"box": [[0, 1]], "polynomial": "1"}`
+	hat      = `{"version": 1, "dimension": 1, "pieces": [{"box": [[-1, 0]], "polynomial": "1 + x"}, {"box": [[0, 1]], "polynomial": "1 - x"}]}`
 	axes     = `[1,0,0],[0,1,0],[0,0,1]`
 )
 
@@ -70,6 +71,21 @@ var refusals = []refusal{
 	{"cell without voronoi", `{"lattice": "cc1", "directions": [[1]], "voronoi_lattice": "cc1"}`, "", "conflict.*voronoi_lattice"},
 	{"no basis", line, "", "directions, voronoi"},
 	{"negative voronoi", `{"lattice": "cc", "voronoi": -1}`, "", "voronoi"},
+
+	{"moms on a hat", `{"lattice": "cc", "voronoi": 1, "moms": "1/42"}`, "", "not smooth enough for moms.*gradient jumps"},
+	{"moms on a step", `{"lattice": "bcc", "voronoi": 0, "moms": "1/42"}`, "", "not smooth enough for moms.*value jumps"},
+	{"moms on one rough axis", `{"lattice": "cc2", "directions": [[1,0],[1,0],[1,0],[1,0],[0,1],[0,1]], "moms": "1/42"}`, "", "not smooth enough"},
+	{"moms on pieces that jump", `{"lattice": "cc1", "moms": "1/42"}`, pieces(1, unitStep), `not smooth enough.*value jumps.*point \[[01]\]`},
+	{"moms on pieces with a corner", `{"lattice": "cc1", "moms": "1/42"}`, hat, "not smooth enough.*gradient jumps"},
+	{"moms that is no number", `{"lattice": "cc1", "voronoi": 3, "moms": "1/0"}`, "", `moms: "1/0" is not a rational`},
+	{"empty moms", `{"lattice": "cc1", "voronoi": 3, "moms": ""}`, "", `moms: "" is not a rational`},
+	{"moms outside a string", `{"lattice": "cc1", "voronoi": 3, "moms": 0.02}`, "", "moms must be a number in a string"},
+	{"indefinite metric", `{"lattice": "cc2", "voronoi": 1, "metric": [[1,2],[2,1]]}`, "", "not positive definite.*determinant -3"},
+	{"singular metric", `{"lattice": "cc2", "directions": [[1,0],[0,1]], "metric": [[1,1],[1,1]]}`, "", "not positive definite"},
+	{"negative metric", `{"lattice": "cc2", "voronoi": 1, "metric": [[-2,1],[1,-2]]}`, "", "not positive definite"},
+	{"lopsided metric", `{"lattice": "cc2", "voronoi": 1, "metric": [[2,1],[0,2]]}`, "", "metric is not symmetric"},
+	{"metric of another dimension", `{"lattice": "cc", "voronoi": 1, "metric": [[2,1],[1,2]]}`, "", "metric.*dimension 3"},
+	{"ragged metric", `{"lattice": "cc2", "voronoi": 1, "metric": [[2,1],[1]]}`, "", "metric.*dimension"},
 
 	{"sublattice off the lattice", `{"lattice": "qc", "voronoi": 1, "sublattice": [[1,0],[0,2]]}`, "", "sublattice"},
 	{"singular sublattice", `{"lattice": "qc", "voronoi": 1, "sublattice": [[1,1],[2,2]]}`, "", "sublattice.*singular"},
@@ -105,12 +121,15 @@ var countAndRemedy = regexp.MustCompile(`is (about |at least )?\d+, past its lim
 var trace = regexp.MustCompile(`panic|goroutine \d|\.go:\d`)
 
 // analyze runs the stages in turn, as Bazel would, until one fails.
-func analyze(t *testing.T, r refusal) (message string, refused bool) {
+func analyze(t *testing.T, r refusal, tensor ...string) (message string, refused bool) {
 	analyzer := catalog.File(t, "tools/analyzer/analyzer_/analyzer")
 	dir := t.TempDir()
 	inputs := []string{"--declaration", write(t, dir, "declaration.json", r.declaration)}
 	if r.pieces != "" {
 		inputs = append(inputs, "--piece-file", write(t, dir, "pieces.json", r.pieces))
+	}
+	for i, factor := range tensor {
+		inputs = append(inputs, "--tensor-file", write(t, dir, fmt.Sprint("factor", i), factor))
 	}
 	limited, cancel := context.WithTimeout(t.Context(), patience)
 	defer cancel()
@@ -168,6 +187,28 @@ func TestRefusals(t *testing.T) {
 				t.Errorf("want a message that names %s once, matches %q and has no stack trace", label, r.cause)
 			}
 		})
+	}
+}
+
+func TestTensorRefusals(t *testing.T) {
+	for _, c := range []struct {
+		declaration string
+		factors     []string
+		cause       string
+	}{
+		{`{"lattice": "bcc"}`, []string{hat}, "tensor needs a Cartesian lattice.*2 Cartesian cosets"},
+		{`{"lattice": "cc"}`, []string{hat, hat}, "tensor lists 2 files.*dimension 3"},
+		{`{"lattice": "cc2", "voronoi": 1}`, []string{hat}, "conflict.*voronoi and tensor"},
+		{`{"lattice": "cc2", "moms": "1/42"}`, []string{hat}, "not smooth enough"},
+		{`{"lattice": [[2,0],[0,2]]}`, []string{hat}, "partition of unity"},
+		{square, []string{hat, hat[:40]}, `tensor\[1\]: malformed piece file`},
+		{square, []string{pieces(2, `{"box": [[0,1],[0,1]], "polynomial": "1"}`)}, "tensor: .*must have dimension 1"},
+		{square, []string{pieces(1, unitStep, unitStep)}, `tensor: pieces\[0\] and pieces\[1\] overlap`},
+		{`{"lattice": "cc4"}`, []string{pieces(1, `{"box": [[0, 1]], "polynomial": "x^6"}`)}, "tensor product is too large.*degree is 24"},
+	} {
+		if message, _ := analyze(t, refusal{declaration: c.declaration}, c.factors...); !regexp.MustCompile(c.cause).MatchString(message) {
+			t.Errorf("%s: got %q, want %q", c.declaration, message, c.cause)
+		}
 	}
 }
 

@@ -16,7 +16,7 @@ import (
 )
 
 const usage = `usage:
-  analyzer pieces --declaration D.json [--piece-file F] --out A1
+  analyzer pieces --declaration D.json [--piece-file F | --tensor-file F...] --out A1
   analyzer decompose --out A2 A1
   analyzer symmetry --out A3 A1 A2
   analyzer cover --out A4 A1 A2 A3
@@ -31,7 +31,7 @@ type command struct {
 	name, label            string
 	declaration, pieceFile string
 	out, summary           string
-	artifacts              []string
+	tensorFiles, artifacts []string
 }
 
 func run(args []string, messages io.Writer) int {
@@ -71,6 +71,10 @@ func parse(args []string) (*command, error) {
 	case "pieces":
 		flags.StringVar(&c.declaration, "declaration", "", "")
 		flags.StringVar(&c.pieceFile, "piece-file", "", "")
+		flags.Func("tensor-file", "", func(path string) error {
+			c.tensorFiles = append(c.tensorFiles, path)
+			return nil
+		})
 	case "order":
 		flags.StringVar(&c.summary, "summary", "", "")
 	}
@@ -113,7 +117,7 @@ func (c *command) execute() error {
 		}
 		files = append(files, output.Of(c.summary, summary))
 	}
-	return output.WriteAll(append([]string{c.declaration, c.pieceFile}, c.artifacts...), files...)
+	return output.WriteAll(slices.Concat([]string{c.declaration, c.pieceFile}, c.tensorFiles, c.artifacts), files...)
 }
 
 func (c *command) result(artifacts [][]byte) ([]byte, error) {
@@ -145,5 +149,13 @@ func (c *command) readDeclaration() (d declaration.Declaration, err error) {
 			return d, err
 		}
 	}
-	return declaration.Parse(attributes, pieces)
+	var tensor [][]byte
+	for _, path := range c.tensorFiles {
+		factor, err := piecefile.Read(path)
+		if err != nil {
+			return d, err
+		}
+		tensor = append(tensor, factor)
+	}
+	return declaration.Parse(attributes, pieces, tensor...)
 }

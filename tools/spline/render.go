@@ -153,8 +153,7 @@ func drawPicture[T native.Float](j *job, levels render.Levels, o render.Options)
 	}
 	boundary := j.in.filtering.Boundary
 	scene := render.Scene[T]{Field: f, Grid: j.volume, Levels: levels, Samples: samples, Foreign: boundary == "zero" || boundary == "periodic"}
-	// Box and Voronoi splines have no negative weights. A piece file may.
-	if j.spline.Declaration.Pieces == nil {
+	if !j.spline.Declaration.MayBeNegative() {
 		scene.Reach = traits.Reach(l.Plan)
 	}
 	var done func()

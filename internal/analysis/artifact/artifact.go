@@ -15,7 +15,7 @@ import (
 )
 
 // Version rises whenever the form or the meaning of any artifact changes.
-const Version = 2
+const Version = 3
 
 const magic = "rules_spline artifact"
 

@@ -20,6 +20,8 @@ import (
 // Decomposition is the convolution sum as passes of one kernel.
 type Decomposition struct {
 	Lattice plan.Lattice
+	// Metric is as in pieces.Space.
+	Metric [][]int
 	// Passes holds one site from each coset of the kernel's sub-lattice.
 	Passes [][]int
 	Kernel Kernel
@@ -86,7 +88,7 @@ func Run(space *pieces.Space) (*Decomposition, error) {
 		return nil, err
 	}
 	d := &Decomposition{
-		Lattice: layout, Kernel: whole.Kernel, Symmetries: s.symmetries, NonNegative: space.Basis.Convolved,
+		Lattice: layout, Metric: space.Metric, Kernel: whole.Kernel, Symmetries: s.symmetries, NonNegative: space.Basis.NonNegative,
 		Sites: whole.Widest(), Degree: whole.degree(), Order: whole.order(), Smoothness: space.Basis.Smoothness,
 	}
 	if !space.Basis.Convolved {

@@ -45,7 +45,7 @@ func boxSpline(l lattice.Lattice, vectors [][]int) (*Basis, error) {
 	if err != nil {
 		return nil, err
 	}
-	b.Volume, b.Convolved, b.Smoothness = volume, true, boxSmoothness(directions, b.Knots)
+	b.Volume, b.Convolved, b.NonNegative, b.Smoothness = volume, true, true, boxSmoothness(directions, b.Knots)
 	// The Fourier transform has one factor for each direction, and determines them.
 	b.Symmetries = signed.Subgroup(signed.All(dimension), func(t signed.Permutation) bool {
 		return samePoints(oriented(t.Points(directions)), directions)

@@ -3,6 +3,7 @@ package pieces
 import (
 	"cmp"
 	"fmt"
+	"slices"
 
 	"rules_spline/internal/math/exact"
 	"rules_spline/internal/math/geometry"
@@ -94,5 +95,6 @@ func (b *Basis) slice() ([]piecefile.Piece, error) {
 		}
 	}
 	walk(root, support)
+	slices.SortFunc(listed, func(p, q piecefile.Piece) int { return slices.CompareFunc(p.Vertices, q.Vertices, exact.Compare) })
 	return listed, nil
 }

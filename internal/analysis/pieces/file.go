@@ -11,6 +11,7 @@ import (
 	"rules_spline/internal/math/limit"
 	"rules_spline/internal/math/poly"
 	"rules_spline/internal/math/signed"
+	"rules_spline/internal/spec/declaration"
 	"rules_spline/internal/spec/piecefile"
 )
 
@@ -33,16 +34,15 @@ type checker struct{ steps int }
 
 func (c *checker) err() error { return limit.Comparisons.CheckSoFar(c.steps) }
 
-// fromPieceFile returns the basis that a piece file lists.
-func fromPieceFile(l lattice.Lattice, text []byte) (*Basis, error) {
+// read returns the pieces of a file that are not zero. If its dimension is another, reason ends the message.
+func (c *checker) read(text []byte, dimension int, reason string) ([]piece, error) {
 	file, err := piecefile.Parse(text)
 	if err != nil {
 		return nil, fmt.Errorf("malformed piece file: %w", err)
 	}
-	if file.Dimension != l.Dimension() {
-		return nil, fmt.Errorf("the pieces have dimension %d, but the lattice has dimension %d", file.Dimension, l.Dimension())
+	if file.Dimension != dimension {
+		return nil, fmt.Errorf("the pieces have dimension %d, but %s", file.Dimension, reason)
 	}
-	var c checker
 	all, err := c.hulls(file.Pieces)
 	if err != nil {
 		return nil, err
@@ -54,11 +54,30 @@ func fromPieceFile(l lattice.Lattice, text []byte) (*Basis, error) {
 	if len(all) == 0 {
 		return nil, errors.New("no partition of unity: every piece is zero")
 	}
+	return all, nil
+}
+
+// fromFiles returns the basis that a piece file lists, or a tensor product of such files.
+func fromFiles(l lattice.Lattice, d declaration.Declaration, m moms) (*Basis, error) {
+	var c checker
+	var all []piece
+	var err error
+	if d.Tensor != nil {
+		all, err = c.readTensor(l, d.Tensor)
+	} else {
+		all, err = c.read(d.Pieces, l.Dimension(), fmt.Sprintf("the lattice has dimension %d", l.Dimension()))
+	}
+	if err != nil {
+		return nil, err
+	}
+	if err := m.applyToPieces(&c, all); err != nil {
+		return nil, err
+	}
 	var summands []summand
 	var corners [][]exact.Rat
 	var volume exact.Rat
 	for _, p := range all {
-		summands = append(summands, summand{p.sides, make([]exact.Rat, file.Dimension), p.polynomial})
+		summands = append(summands, summand{p.sides, make([]exact.Rat, l.Dimension()), p.polynomial})
 		corners, volume = append(corners, p.Vertices...), volume.Add(p.Volume())
 	}
 	if err := checkSites(l, volume); err != nil {
@@ -89,8 +108,22 @@ func (c *checker) hulls(listed []piecefile.Piece) ([]piece, error) {
 			return nil, err
 		}
 	}
-	slices.SortStableFunc(all, func(a, b piece) int { return slices.CompareFunc(a.Vertices, b.Vertices, exact.Compare) })
+	sortPieces(all)
 	return all, nil
+}
+
+func sortPieces(all []piece) {
+	slices.SortStableFunc(all, func(a, b piece) int { return slices.CompareFunc(a.Vertices, b.Vertices, exact.Compare) })
+}
+
+// byPolynomial groups pieces by the keys of their polynomials.
+func byPolynomial(all []piece) map[string][]piece {
+	groups := map[string][]piece{}
+	for _, p := range all {
+		key := p.polynomial.Key()
+		groups[key] = append(groups[key], p)
+	}
+	return groups
 }
 
 // cost estimates the steps of one product of such coordinates, which grows with their length.
@@ -150,15 +183,11 @@ func (c *checker) separates(sides []geometry.HalfSpace, points [][]exact.Rat) bo
 // symmetries returns the signed permutations that map each piece onto pieces with
 // the mapped polynomial, however those are cut up.
 func (c *checker) symmetries(all []piece) []signed.Permutation {
-	byPolynomial := map[string][]piece{}
-	for _, p := range all {
-		key := p.polynomial.Key()
-		byPolynomial[key] = append(byPolynomial[key], p)
-	}
+	groups := byPolynomial(all)
 	return signed.Subgroup(signed.All(all[0].Dimension()), func(t signed.Permutation) bool {
 		return !slices.ContainsFunc(all, func(p piece) bool {
 			c.steps += 8 * len(p.polynomial)
-			return c.err() != nil || !c.covers(byPolynomial[t.Polynomial(p.polynomial).Key()], geometry.Sorted(t.Points(p.Vertices)))
+			return c.err() != nil || !c.covers(groups[t.Polynomial(p.polynomial).Key()], geometry.Sorted(t.Points(p.Vertices)))
 		})
 	})
 }

@@ -25,6 +25,8 @@ type Space struct {
 	// Sublattice is nil unless the declaration chooses it.
 	Sublattice lattice.Lattice
 	Basis      Basis
+	// Metric is the Gram matrix of the coordinates, scaled to the smallest integers.
+	Metric [][]int
 }
 
 // Basis is a compactly supported piecewise polynomial.
@@ -38,10 +40,12 @@ type Basis struct {
 	Volume exact.Rat
 	// Symmetries are the signed permutations T with φ(Tx) = φ(x).
 	Symmetries []signed.Permutation
-	// Convolved says that the basis is a convolution of indicator functions. It is
-	// then never negative, and has Smoothness continuous derivatives (-1 if it jumps).
+	// Convolved says that the basis is a convolution of indicator functions, perhaps with
+	// moms. It then has Smoothness continuous derivatives (-1 if it jumps).
 	Convolved  bool
 	Smoothness int
+	// NonNegative says that the basis is so by its construction.
+	NonNegative bool
 	// Cell holds the vertices of the polytope of which a Voronoi spline convolves so
 	// many Copies. It is nil for a parallelepiped, whose spline is a box spline.
 	Cell   [][]exact.Rat
@@ -79,20 +83,38 @@ func Run(d declaration.Declaration) (*Space, error) {
 			return nil, err
 		}
 	}
-	var basis *Basis
-	switch {
-	case d.Directions != nil:
-		basis, err = boxSpline(space.Lattice, d.Directions)
-	case d.Voronoi != nil:
-		basis, err = voronoiSpline(space.Lattice, d.VoronoiLattice, *d.Voronoi)
-	default:
-		basis, err = fromPieceFile(space.Lattice, d.Pieces)
+	var m moms
+	if m.metric, err = d.Gram(layout.Dimension()); err != nil {
+		return nil, err
 	}
+	if m.factor, err = d.MomsFactor(); err != nil {
+		return nil, err
+	}
+	basis, err := basisOf(space.Lattice, d, m)
 	if err != nil {
 		return nil, err
 	}
 	space.Basis = *basis
+	for _, row := range m.metric {
+		reduced, _ := exact.Integers(exact.Scaled(row, exact.GCD(slices.Concat(m.metric...)...).Inv()))
+		space.Metric = append(space.Metric, reduced)
+	}
 	return space, nil
+}
+
+func basisOf(l lattice.Lattice, d declaration.Declaration, m moms) (b *Basis, err error) {
+	switch {
+	case d.Directions != nil:
+		b, err = boxSpline(l, d.Directions)
+	case d.Voronoi != nil:
+		b, err = voronoiSpline(l, d.VoronoiLattice, *d.Voronoi, m.metric)
+	default:
+		return fromFiles(l, d, m)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return b, m.applyToCones(b)
 }
 
 func sublattice(l lattice.Lattice, generators [][]int) (lattice.Lattice, error) {

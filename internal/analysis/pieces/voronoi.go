@@ -14,7 +14,7 @@ import (
 
 // voronoiSpline returns the convolution of power + 1 copies of a Voronoi cell: the
 // owner's if there is one, and otherwise that of the lattice itself.
-func voronoiSpline(l lattice.Lattice, owner declaration.Lattice, power int) (*Basis, error) {
+func voronoiSpline(l lattice.Lattice, owner declaration.Lattice, power int, metric [][]exact.Rat) (*Basis, error) {
 	dimension, tiling := l.Dimension(), l
 	if !owner.IsZero() {
 		var err error
@@ -39,7 +39,7 @@ func voronoiSpline(l lattice.Lattice, owner declaration.Lattice, power int) (*Ba
 	if err := checkSites(l, volume); err != nil {
 		return nil, err
 	}
-	cell, err := geometry.VoronoiCell(tiling)
+	cell, err := geometry.VoronoiCellIn(tiling, metric)
 	if err != nil {
 		return nil, err
 	}
@@ -56,11 +56,13 @@ func voronoiSpline(l lattice.Lattice, owner declaration.Lattice, power int) (*Ba
 		return nil, err
 	}
 	// Each copy adds one derivative across a facet, and more across any other plane.
-	b.Volume, b.Convolved, b.Smoothness = volume, true, power-1
+	b.Volume, b.Convolved, b.NonNegative, b.Smoothness = volume, true, true, power-1
 	if len(a.directions) > dimension {
 		b.Cell, b.Copies = geometry.Sorted(cell.Vertices), power+1
 	}
-	b.Symmetries = signed.Subgroup(signed.All(dimension), func(t signed.Permutation) bool { return tiling.Includes(t.Vectors(tiling)) })
+	b.Symmetries = signed.Subgroup(signed.All(dimension), func(t signed.Permutation) bool {
+		return samePoints(geometry.Sorted(t.Points(cell.Vertices)), geometry.Sorted(cell.Vertices))
+	})
 	return b, nil
 }
 

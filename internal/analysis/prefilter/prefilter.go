@@ -16,8 +16,8 @@ import (
 // Derive returns the prefilters of a space that reproduces the polynomials of
 // degree below order. samples gives the spline at site n as
 // Σ Weight · coefficient[n - Offset]; where the basis jumps, from the side that
-// evaluation takes.
-func Derive(l plan.Lattice, order int, samples []plan.Tap) (plan.Prefilter, error) {
+// evaluation takes. The metric, an integer Gram matrix, says which sites are near.
+func Derive(l plan.Lattice, metric [][]int, order int, samples []plan.Tap) (plan.Prefilter, error) {
 	samples = plan.Canonical(samples)
 	var sum exact.Rat
 	for _, tap := range samples {
@@ -26,7 +26,7 @@ func Derive(l plan.Lattice, order int, samples []plan.Tap) (plan.Prefilter, erro
 	if order < 1 || !sum.Equal(exact.Int(1)) {
 		return plan.Prefilter{}, fmt.Errorf("a prefilter needs partition of unity, but the order is %d and the basis's values at the sites sum to %v", order, sum)
 	}
-	filter, err := quasi(l, order, samples)
+	filter, err := quasi(l, metric, order, samples)
 	if err != nil {
 		return plan.Prefilter{}, err
 	}

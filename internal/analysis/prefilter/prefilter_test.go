@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"rules_spline/internal/math/exact"
+	"rules_spline/internal/math/lattice"
 	"rules_spline/internal/math/poly"
 	"rules_spline/internal/plan"
 	"rules_spline/internal/spec/declaration"
@@ -23,9 +24,13 @@ func layout(t *testing.T, name string) plan.Lattice {
 	return l
 }
 
+func euclidean(l plan.Lattice) [][]int {
+	return lattice.Diagonal(slices.Repeat([]int{1}, l.Dimension()))
+}
+
 func derive(t *testing.T, name string, order int, samples []plan.Tap) plan.Prefilter {
 	t.Helper()
-	p, err := Derive(layout(t, name), order, samples)
+	p, err := Derive(layout(t, name), euclidean(layout(t, name)), order, samples)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -94,7 +99,7 @@ func TestFlatLatticeGetsAShortFilter(t *testing.T) {
 		return taps
 	}
 	flat := plan.Lattice{Basis: [][]int{{1, 0, 0}, {0, 1, 0}, {0, 0, 64}}, Period: []int{1, 1, 64}}
-	p, err := Derive(flat, 4, stretched(power(3, -1, 1, 4, 1)))
+	p, err := Derive(flat, euclidean(flat), 4, stretched(power(3, -1, 1, 4, 1)))
 	if want := stretched(radial(layout(t, "cc"), exact.Int(2), exact.Frac(-1, 6))); err != nil || !plan.EqualTaps(p.Quasi, want) {
 		t.Errorf("got %d taps (error %v), want %v", len(p.Quasi), err, want)
 	}
@@ -195,7 +200,7 @@ func TestStructure(t *testing.T) {
 	if !plan.IsEven(power(2, -1, 1, 4, 1)) || plan.IsEven(power(2, 0, 1, 4, 1)) {
 		t.Error("IsEven is wrong")
 	}
-	if _, err := Derive(layout(t, "cc1"), 2, power(1, 0, 1, 1)[:1]); err == nil {
+	if _, err := Derive(layout(t, "cc1"), [][]int{{1}}, 2, power(1, 0, 1, 1)[:1]); err == nil {
 		t.Error("accepted samples that do not sum to one")
 	}
 }

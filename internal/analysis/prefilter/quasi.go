@@ -18,7 +18,7 @@ var Taps = limit.Limit{Quantity: "the number of the quasi filter's taps", Most: 
 //
 // An isometry of the space maps the shells and the conditions to themselves, and
 // the solution of least norm is unique. So it has the space's symmetries unasked.
-func quasi(l plan.Lattice, order int, samples []plan.Tap) ([]plan.Tap, error) {
+func quasi(l plan.Lattice, metric [][]int, order int, samples []plan.Tap) ([]plan.Tap, error) {
 	centre := centroid(samples)
 	// Any origin gives the same filter. This one keeps the numbers short, and makes
 	// a symmetric basis's odd moments vanish.
@@ -37,11 +37,11 @@ func quasi(l plan.Lattice, order int, samples []plan.Tap) ([]plan.Tap, error) {
 
 	// On a lattice that is far denser along one axis than another, a ball holds
 	// thousands of sites before it reaches the next layer. Distance then counts in periods.
-	for _, unit := range [][]int{slices.Repeat([]int{1}, l.Dimension()), l.Period} {
+	for _, distance := range [][][]exact.Rat{unitMetric(metric), inPeriods(l.Period)} {
 		var taps []plan.Tap
 		var columns [][]exact.Rat
 		var reachable span
-		for shell := range shells(l.Basis, exact.Scaled(centre, exact.Int(-1)), unit) {
+		for shell := range shells(l.Basis, exact.Scaled(centre, exact.Int(-1)), distance) {
 			if len(taps)+len(shell) > Taps.Most {
 				break
 			}

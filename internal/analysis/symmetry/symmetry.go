@@ -55,7 +55,7 @@ func Run(d *decompose.Decomposition) (*Symmetry, error) {
 	}
 	recipe := plan.Plan{Passes: d.Passes, Region: k.Region, Fold: k.Fold, Membership: s.Membership, Cells: k.Cells}
 	var err error
-	if s.Prefilter, err = prefilter.Derive(d.Lattice, d.Order, samples(&recipe)); err != nil {
+	if s.Prefilter, err = prefilter.Derive(d.Lattice, d.Metric, d.Order, samples(&recipe)); err != nil {
 		return nil, err
 	}
 	if d.JumpsAtSites {

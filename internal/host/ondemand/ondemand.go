@@ -52,7 +52,7 @@ func keyOf(s buildfile.Spline, product ...any) (cache.Key, error) {
 	if err != nil {
 		return "", err
 	}
-	description, err := json.Marshal([]any{s.Declaration, product})
+	description, err := json.Marshal([]any{s.Declaration, s.Declaration.Tensor, product})
 	return cache.KeyOf(program, string(description), string(s.Declaration.Pieces)), err
 }
 

@@ -113,3 +113,22 @@ func Transpose(m [][]Rat) [][]Rat {
 	}
 	return out
 }
+
+// Identity returns the identity matrix of a size.
+func Identity(size int) [][]Rat {
+	m := make([][]Rat, size)
+	for i := range m {
+		m[i] = make([]Rat, size)
+		m[i][i] = Int(1)
+	}
+	return m
+}
+
+// Apply returns the product of a matrix and a vector.
+func Apply(m [][]Rat, v []Rat) []Rat {
+	image := make([]Rat, len(m))
+	for i, row := range m {
+		image[i] = Dot(row, v)
+	}
+	return image
+}

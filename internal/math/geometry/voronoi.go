@@ -10,17 +10,24 @@ import (
 // VoronoiCell returns the points that are no farther from the origin than from any
 // other site of the lattice with this basis.
 func VoronoiCell(basis [][]int) (*Polytope, error) {
-	short := reduce(exact.Matrix(basis))
+	return VoronoiCellIn(basis, exact.Identity(len(basis)))
+}
+
+// VoronoiCellIn is VoronoiCell, where a step v has the squared length v·metric·v.
+func VoronoiCellIn(basis [][]int, metric [][]exact.Rat) (*Polytope, error) {
+	dot := func(u, v []exact.Rat) exact.Rat { return exact.Dot(u, exact.Apply(metric, v)) }
+	short := reduce(exact.Matrix(basis), dot)
 	var radius exact.Rat
 	for _, entry := range slices.Concat(short...) {
 		radius = radius.Add(entry.Abs())
 	}
 	// Up to four dimensions, a neighbour's coordinates in a reduced basis are at most 2.
 	neighbours := combinations(short, 2)
-	slices.SortStableFunc(neighbours, func(u, v []exact.Rat) int { return exact.Dot(u, u).Cmp(exact.Dot(v, v)) })
-	cell := Cube(len(basis), radius)
+	slices.SortStableFunc(neighbours, func(u, v []exact.Rat) int { return dot(u, u).Cmp(dot(v, v)) })
+	// The cell's points have no larger coordinates in that basis either. The volume is the proof.
+	cell := Cube(len(basis), radius.Mul(exact.Int(2)))
 	for _, site := range neighbours[1:] {
-		cell = cell.Clip(HalfSpace{site, exact.Dot(site, site).Mul(exact.Frac(1, 2))})
+		cell = cell.Clip(HalfSpace{exact.Apply(metric, site), dot(site, site).Mul(exact.Frac(1, 2))})
 	}
 	if !cell.Volume().Equal(exact.Det(short).Abs()) {
 		return nil, fmt.Errorf("proof failed: the Voronoi cell of %v does not have the lattice's volume", basis)
@@ -29,17 +36,17 @@ func VoronoiCell(basis [][]int) (*Polytope, error) {
 }
 
 // reduce shortens a basis in place until it is reduced in Minkowski's sense.
-func reduce(basis [][]exact.Rat) [][]exact.Rat {
+func reduce(basis [][]exact.Rat, dot func(u, v []exact.Rat) exact.Rat) [][]exact.Rat {
 	for shortened := len(basis) > 1; shortened; {
 		shortened = false
 		for i := range basis {
 			others := slices.Delete(slices.Clone(basis), i, i+1)
 			for _, step := range combinations(others, 1) {
-				length := exact.Dot(step, step)
+				length := dot(step, step)
 				if length.IsZero() {
 					continue
 				}
-				if along := exact.Dot(basis[i], step).Quo(length); along.Abs().Cmp(exact.Frac(1, 2)) > 0 {
+				if along := dot(basis[i], step).Quo(length); along.Abs().Cmp(exact.Frac(1, 2)) > 0 {
 					basis[i], shortened = exact.Difference(basis[i], exact.Scaled(step, along.Round())), true
 				}
 			}

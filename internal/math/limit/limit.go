@@ -33,6 +33,8 @@ var (
 	Vectors        = Limit{"the number of vectors in a list", 64, "give fewer vectors"}
 	DirectionEntry = Limit{"the magnitude of a direction's entries", 99, "use shorter directions"}
 	LatticeEntry   = Limit{"the magnitude of a lattice vector's entries", 4096, "use shorter generators"}
+	MetricEntry    = Limit{"the magnitude of the metric's entries", 1 << 20, "round the metric to smaller integers"}
+	MomsLength     = Limit{"the length of moms", 40, "write it as a shorter fraction"}
 	Cosets         = Limit{"the number of Cartesian cosets", 256, lessSkew}
 	Passes         = Limit{"the number of the sublattice's cosets", 256, "use shorter vectors in sublattice, or leave it out"}
 	Voronoi        = Limit{"the Voronoi power", 15, "use a lower power"}

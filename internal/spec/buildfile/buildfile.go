@@ -15,6 +15,7 @@ import (
 
 	"rules_spline/internal/spec/bounded"
 	"rules_spline/internal/spec/declaration"
+	"rules_spline/internal/spec/piecefile"
 	"rules_spline/splines"
 )
 
@@ -23,7 +24,7 @@ type Spline struct {
 	Name        string
 	Declaration declaration.Declaration
 	Options     Options
-	// Sources are the BUILD file and the piece file, if any.
+	// Sources are the BUILD file and its piece files.
 	Sources []string
 }
 
@@ -35,7 +36,9 @@ type Options struct {
 
 // Catalog returns the splines of //splines, in the order of their BUILD file.
 func Catalog() ([]Spline, error) {
-	all, err := Parse("splines/BUILD.bazel", []byte(splines.BuildFile))
+	all, err := parseAll("splines/BUILD.bazel", splines.BuildFile, func(path string) ([]byte, error) {
+		return splines.PieceFiles.ReadFile(filepath.Base(path))
+	})
 	for i := range all {
 		all[i].Sources = nil // embedded, not on disk
 	}
@@ -44,7 +47,12 @@ func Catalog() ([]Spline, error) {
 
 // Parse returns every spline of a BUILD file, in order. Piece files are found
 // relative to path.
-func Parse(path string, text []byte) ([]Spline, error) {
+func Parse(path string, text []byte) ([]Spline, error) { return parseAll(path, text, piecefile.Read) }
+
+// reader returns the text of a piece file.
+type reader func(path string) ([]byte, error)
+
+func parseAll(path string, text []byte, read reader) ([]Spline, error) {
 	found, err := evaluate(path, text)
 	if err != nil {
 		return nil, err
@@ -54,7 +62,7 @@ func Parse(path string, text []byte) ([]Spline, error) {
 	}
 	all := make([]Spline, len(found.calls))
 	for i, c := range found.calls {
-		if all[i], err = c.spline(); err != nil {
+		if all[i], err = c.spline(read); err != nil {
 			return nil, err
 		}
 	}
@@ -74,7 +82,7 @@ func Load(path, name string) (Spline, error) {
 	var names []string
 	for _, c := range found.calls {
 		if c.name == name {
-			return c.spline()
+			return c.spline(piecefile.Read)
 		}
 		names = append(names, c.name)
 	}

@@ -7,9 +7,9 @@ import (
 	"maps"
 	"slices"
 
+	"rules_spline/internal/math/limit"
 	"rules_spline/internal/spec/declaration"
 	"rules_spline/internal/spec/identifier"
-	"rules_spline/internal/spec/piecefile"
 )
 
 // call is a use of the macro. An attribute that could not be evaluated holds its error.
@@ -26,20 +26,21 @@ var bazelAttributes = []string{
 	"compatible_with", "restricted_to", "target_compatible_with", "exec_compatible_with", "exec_properties",
 }
 
-func (c call) spline() (Spline, error) {
-	s, err := c.decode()
+func (c call) spline(read reader) (Spline, error) {
+	s, err := c.decode(read)
 	if err != nil {
 		err = lineError{c.path, c.line, fmt.Sprintf("spline %q: %v", c.name, err)}
 	}
 	return s, err
 }
 
-func (c call) decode() (Spline, error) {
+func (c call) decode(read reader) (Spline, error) {
 	if !identifier.Valid(c.name) {
 		return Spline{}, errors.New("the name must be a C identifier, because it prefixes the library's functions")
 	}
 	s := Spline{Name: c.name, Sources: []string{c.path}}
 	var pieces string
+	var tensor []string
 	declared := map[string]any{}
 	for _, key := range slices.Sorted(maps.Keys(c.attributes)) {
 		value := c.attributes[key]
@@ -51,10 +52,12 @@ func (c call) decode() (Spline, error) {
 			return Spline{}, err
 		}
 		switch key {
-		case "lattice", "directions", "voronoi", "voronoi_lattice", "sublattice":
+		case "lattice", "directions", "voronoi", "voronoi_lattice", "sublattice", "moms", "metric":
 			declared[key] = value
 		case "pieces":
 			err = assign(&pieces, key, value)
+		case "tensor":
+			tensor, err = labels(value)
 		case "lanes":
 			err = assign(&s.Options.Lanes, key, value)
 		case "group":
@@ -70,19 +73,27 @@ func (c call) decode() (Spline, error) {
 			return Spline{}, err
 		}
 	}
-	pieceFile, err := c.readPieces(pieces, &s)
+	pieceFile, err := c.readPieces(pieces, &s, read)
 	if err != nil {
 		return Spline{}, fmt.Errorf("pieces: %w", err)
+	}
+	var factors [][]byte
+	for _, label := range tensor {
+		factor, err := c.readPieces(label, &s, read)
+		if err != nil {
+			return Spline{}, fmt.Errorf("tensor: %w", err)
+		}
+		factors = append(factors, factor)
 	}
 	text, err := json.Marshal(declared)
 	if err != nil {
 		return Spline{}, err
 	}
-	s.Declaration, err = declaration.Parse(text, pieceFile)
+	s.Declaration, err = declaration.Parse(text, pieceFile, factors...)
 	return s, err
 }
 
-func (c call) readPieces(label string, s *Spline) ([]byte, error) {
+func (c call) readPieces(label string, s *Spline, read reader) ([]byte, error) {
 	if label == "" {
 		return nil, nil
 	}
@@ -91,7 +102,25 @@ func (c call) readPieces(label string, s *Spline) ([]byte, error) {
 		return nil, err
 	}
 	s.Sources = append(s.Sources, path)
-	return piecefile.Read(path)
+	return read(path)
+}
+
+// labels reads the attribute tensor.
+func labels(value any) ([]string, error) {
+	items, isList := value.([]any)
+	if !isList {
+		items = []any{value}
+	}
+	var all []string
+	for _, item := range items {
+		if label, ok := item.(string); ok && label != "" {
+			all = append(all, label)
+		}
+	}
+	if len(all) == 0 || len(all) < len(items) || len(all) > limit.Dimension.Most {
+		return nil, errors.New("tensor must be the label of a piece file, or a list of one for each axis")
+	}
+	return all, nil
 }
 
 func assign[T int | string](to *T, key string, value any) error {

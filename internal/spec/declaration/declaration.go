@@ -11,7 +11,7 @@ import (
 	"strings"
 )
 
-// Declaration is a lattice and one of Directions, Voronoi and Pieces.
+// Declaration is a lattice and one of Directions, Voronoi, Pieces and Tensor.
 type Declaration struct {
 	Lattice Lattice `json:"lattice,omitzero"`
 	// Directions are those of a box spline.
@@ -22,20 +22,29 @@ type Declaration struct {
 	VoronoiLattice Lattice `json:"voronoi_lattice,omitzero"`
 	// Sublattice generates the sub-lattice over whose cosets the sum is split.
 	Sublattice [][]int `json:"sublattice,omitzero"`
+	// Moms is the number a that turns the basis φ into φ + aΔφ.
+	Moms *string `json:"moms,omitzero"`
+	// Metric is the Gram matrix of the lattice's coordinates.
+	Metric [][]int `json:"metric,omitzero"`
 	// Pieces is the text of a piece file.
 	Pieces []byte `json:"-"`
+	// Tensor holds the texts of one-dimensional piece files: one for each axis, or one for all.
+	Tensor [][]byte `json:"-"`
 }
 
-// Parse reads the attributes as JSON. The piece file is nil if there is none.
-func Parse(attributes, pieceFile []byte) (Declaration, error) {
-	d := Declaration{Pieces: pieceFile}
+// Parse reads the attributes as JSON. The piece file is nil if there is none, and so are the tensor's files.
+func Parse(attributes, pieceFile []byte, tensor ...[]byte) (Declaration, error) {
+	d := Declaration{Pieces: pieceFile, Tensor: tensor}
 	decoder := json.NewDecoder(bytes.NewReader(attributes))
 	decoder.DisallowUnknownFields()
 	if err := decoder.Decode(&d); err != nil {
 		if mismatch, ok := errors.AsType[*json.UnmarshalTypeError](err); ok && mismatch.Field != "" {
 			want := "a list of integer vectors"
-			if mismatch.Field == "voronoi" {
+			switch mismatch.Field {
+			case "voronoi":
 				want = "an integer"
+			case "moms":
+				want = `a number in a string, such as "1/42"`
 			}
 			return Declaration{}, fmt.Errorf("%s must be %s, but holds %s", mismatch.Field, want, mismatch.Value)
 		}
@@ -59,13 +68,16 @@ func (d Declaration) Check() error {
 	if d.Pieces != nil {
 		given = append(given, "pieces")
 	}
+	if d.Tensor != nil {
+		given = append(given, "tensor")
+	}
 	switch {
 	case len(given) > 1:
-		return fmt.Errorf("conflicting attributes %s: give exactly one of directions, voronoi and pieces", strings.Join(given, " and "))
+		return fmt.Errorf("conflicting attributes %s: give exactly one of directions, voronoi, pieces and tensor", strings.Join(given, " and "))
 	case !d.VoronoiLattice.IsZero() && d.Voronoi == nil:
 		return errors.New("conflicting attributes: voronoi_lattice needs voronoi")
 	case len(given) == 0:
-		return errors.New("no basis is given: give exactly one of directions, voronoi and pieces")
+		return errors.New("no basis is given: give exactly one of directions, voronoi, pieces and tensor")
 	}
 	return nil
 }

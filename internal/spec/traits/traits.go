@@ -18,8 +18,8 @@ import (
 	"rules_spline/internal/spec/declaration"
 )
 
-// Traits describe a box spline whose directions are sites, or a Voronoi spline
-// whose cell's lattice lies in the spline's own, as all of the catalog's do.
+// Traits describe a box spline whose directions are sites, a Voronoi spline whose
+// cell's lattice lies in the spline's own, or a tensor product. All of the catalog's are.
 type Traits struct {
 	Sites, Degree, Order int
 	// Smoothness is the number of continuous derivatives.
@@ -30,12 +30,26 @@ type Traits struct {
 
 // Of counts a declaration's traits.
 func Of(d declaration.Declaration) (Traits, error) {
+	t, err := withoutMoms(d)
+	if err != nil {
+		return Traits{}, err
+	}
+	factor, err := d.MomsFactor()
+	if !factor.IsZero() {
+		t.Smoothness -= 2
+	}
+	return t, err
+}
+
+func withoutMoms(d declaration.Declaration) (Traits, error) {
 	l, err := d.Lattice.Resolve()
 	switch {
 	case err != nil:
 		return Traits{}, err
 	case d.Directions != nil:
 		return ofBox(l, exact.Matrix(d.Directions)), nil
+	case d.Tensor != nil:
+		return ofTensor(l, d.Tensor)
 	case d.Voronoi == nil:
 		return Traits{}, errors.New("only the analysis can describe a piece file")
 	}
@@ -77,7 +91,21 @@ func ofBox(l lattice.Lattice, directions [][]exact.Rat) Traits {
 
 // Basis names the kind of basis function.
 func Basis(d declaration.Declaration) string {
+	text := kind(d)
+	if d.Moms != nil {
+		text += ", moms " + *d.Moms
+	}
+	if d.Metric != nil {
+		metric, _ := json.Marshal(d.Metric)
+		text += ", metric " + string(metric)
+	}
+	return text
+}
+
+func kind(d declaration.Declaration) string {
 	switch {
+	case d.Tensor != nil:
+		return "tensor product"
 	case d.Directions != nil:
 		return fmt.Sprintf("box, %d directions", len(d.Directions))
 	case d.Voronoi == nil:
