@@ -10,9 +10,11 @@ import (
 	"github.com/spf13/cobra"
 
 	"rules_spline/internal/host/cache"
+	"rules_spline/internal/host/interrupt"
 )
 
 func main() {
+	interrupt.Watch()
 	root := newRoot()
 	command, err := root.ExecuteC()
 	if err == nil {

@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 	"unsafe"
+
+	"rules_spline/internal/host/memory"
 )
 
 // Number is a type in which samples are held. The C library reads all of them.
@@ -141,8 +143,8 @@ func (s *Samples) Range() (low, high float64) {
 
 // NewSamples returns zeros of the type t.Held(). It is an error if memory cannot hold them.
 func NewSamples(t Type, count int) (Samples, error) {
-	if need, have := uint64(count)*uint64(t.Held().Size()), machineMemory(); need > have {
-		return Samples{}, fmt.Errorf("%d samples need %d MiB of memory, but this machine has %d MiB", count, need>>20, have>>20)
+	if err := memory.Check(int64(count) * int64(t.Held().Size())); err != nil {
+		return Samples{}, err
 	}
 	switch t.Held() {
 	case Int8:
@@ -157,6 +159,12 @@ func NewSamples(t Type, count int) (Samples, error) {
 		return Samples{F32: zeros[float32](count)}, nil
 	}
 	return Samples{F64: zeros[float64](count)}, nil
+}
+
+func zeros[T Number](count int) []T {
+	numbers := make([]T, count)
+	memory.UseHugePages(sliceOf[T](numbers).bytes())
+	return numbers
 }
 
 // SamplesOf wraps a slice, and shares its memory.

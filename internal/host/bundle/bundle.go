@@ -12,6 +12,7 @@ import (
 	"path/filepath"
 	"slices"
 
+	"rules_spline/internal/host/interrupt"
 	"rules_spline/internal/host/output"
 )
 
@@ -40,11 +41,11 @@ func Write(folder string, files map[string][]byte, inputs []string) error {
 	if err := os.MkdirAll(filepath.Dir(folder), 0o777); err != nil {
 		return err
 	}
-	scratch, err := os.MkdirTemp(filepath.Dir(folder), ".spline-")
+	scratch, remove, err := interrupt.MkdirTemp(filepath.Dir(folder), ".spline-")
 	if err != nil {
 		return fmt.Errorf("cannot make %s: %w", folder, errors.Unwrap(err))
 	}
-	defer os.RemoveAll(scratch)
+	defer remove()
 	// The scratch folder is private, and one inside it gets the usual permissions.
 	draft := filepath.Join(scratch, "draft")
 	if err := writeInto(draft, files, inputs); err != nil {
@@ -60,7 +61,7 @@ func writeInto(folder string, files map[string][]byte, inputs []string) error {
 	var all []output.File
 	for _, name := range slices.Sorted(maps.Keys(files)) {
 		path := filepath.Join(folder, name)
-		if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
+		if err := interrupt.Whole(func() error { return os.MkdirAll(filepath.Dir(path), 0o777) }); err != nil {
 			return err
 		}
 		all = append(all, output.Of(path, files[name]))

@@ -21,6 +21,8 @@ import (
 	"regexp"
 
 	"github.com/gofrs/flock"
+
+	"rules_spline/internal/host/interrupt"
 )
 
 const manifestName = "manifest"
@@ -117,7 +119,7 @@ func (c Cache) Ensure(key Key, produce func() (Files, error)) (Entry, error) {
 	if err != nil {
 		return Entry{}, err
 	}
-	if err := c.store(key, files); err != nil {
+	if err := interrupt.Whole(func() error { return c.store(key, files) }); err != nil {
 		return Entry{}, &WriteError{c.Folder, err}
 	}
 	return Entry{filepath.Join(c.Folder, string(key)), files}, nil

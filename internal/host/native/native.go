@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"rules_spline/internal/codegen/abi"
+	"rules_spline/internal/host/interrupt"
 	"rules_spline/internal/host/loader"
 )
 
@@ -47,10 +48,17 @@ func Open(path, name string) (*Library, error) {
 // Load is Open for a library that is in no file. Each call loads a copy of its
 // own, which reads SPLINE_ISA anew.
 func Load(shared []byte, name string) (*Library, error) {
-	file, err := os.CreateTemp("", "spline-*.so")
+	var file *os.File
+	forget, err := interrupt.Temporary(func() (_ string, err error) {
+		if file, err = os.CreateTemp("", "spline-*.so"); err != nil {
+			return "", err
+		}
+		return file.Name(), nil
+	})
 	if err != nil {
 		return nil, err
 	}
+	defer forget()
 	defer os.Remove(file.Name())
 	_, err = file.Write(shared)
 	if err := errors.Join(err, file.Close()); err != nil {

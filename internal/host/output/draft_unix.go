@@ -15,5 +15,5 @@ func openBeside(path string) (draft, error) {
 	if err != nil {
 		return draft{}, err
 	}
-	return draft{pending, pending.CloseAtomicallyReplace, pending.Cleanup}, nil
+	return draft{pending.File, pending.CloseAtomicallyReplace, pending.Cleanup}, nil
 }

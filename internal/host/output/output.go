@@ -1,6 +1,7 @@
 // Package output writes a user's files whole or not at all, and never over the
 // files that they were made from. The content goes to a temporary file in the
-// same folder, which takes the final name only once it is complete.
+// same folder, which takes the final name only once it is complete. A signal
+// removes it, in a program that calls interrupt.Watch.
 package output
 
 import (
@@ -11,6 +12,8 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+
+	"rules_spline/internal/host/interrupt"
 )
 
 // File is one output and the function that gives its content.
@@ -83,17 +86,19 @@ func WriteAll(inputs []string, files ...File) error {
 		}
 		commits[i] = draft.commit
 	}
-	for i, commit := range commits {
-		if err := commit(); err != nil {
-			return failure(files[i].Path, err)
+	return interrupt.Whole(func() error {
+		for i, commit := range commits {
+			if err := commit(); err != nil {
+				return failure(files[i].Path, err)
+			}
 		}
-	}
-	return nil
+		return nil
+	})
 }
 
 // draft is an output that is being written. After commit, discard does nothing.
 type draft struct {
-	io.Writer
+	*os.File
 	commit, discard func() error
 }
 
@@ -106,7 +111,14 @@ func open(path string) (draft, error) {
 	if target, err := filepath.EvalSymlinks(path); err == nil {
 		path = target
 	}
-	return openBeside(path)
+	var d draft
+	forget, err := interrupt.Temporary(func() (_ string, err error) {
+		if d, err = openBeside(path); err != nil {
+			return "", err
+		}
+		return d.Name(), nil
+	})
+	return draft{d.File, d.commit, func() error { defer forget(); return d.discard() }}, err
 }
 
 // failure names the output, and not the temporary file, which means nothing to a user.

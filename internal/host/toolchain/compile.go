@@ -13,6 +13,7 @@ import (
 
 	"rules_spline/internal/codegen/abi"
 	"rules_spline/internal/codegen/target"
+	"rules_spline/internal/host/interrupt"
 	"rules_spline/internal/spec/identifier"
 )
 
@@ -34,11 +35,11 @@ func (t Toolchain) Library(name string, files map[string][]byte) (shared, static
 	if err != nil {
 		return nil, nil, err
 	}
-	dir, err := os.MkdirTemp("", "spline-compile-")
+	dir, remove, err := interrupt.MkdirTemp("", "spline-compile-")
 	if err != nil {
 		return nil, nil, err
 	}
-	defer os.RemoveAll(dir)
+	defer remove()
 	if err := writeFiles(dir, files); err != nil {
 		return nil, nil, err
 	}

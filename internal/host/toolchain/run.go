@@ -9,6 +9,8 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+
+	"rules_spline/internal/host/interrupt"
 )
 
 // locate returns the absolute path of a tool that is given by a path or a name on PATH.
@@ -31,7 +33,7 @@ func run(ctx context.Context, dir string, input []byte, tool string, args ...str
 	command := exec.CommandContext(ctx, path, args...)
 	command.Dir, command.Env = dir, environment()
 	command.Stdin, command.Stdout, command.Stderr = bytes.NewReader(input), &stdout, &stderr
-	if err := command.Run(); err != nil {
+	if err := interrupt.Run(command); err != nil {
 		const mostBytes = 4000
 		stderr.Truncate(min(stderr.Len(), mostBytes))
 		return nil, fmt.Errorf("%s failed: %w\n%s", filepath.Base(tool), err, bytes.TrimSpace(stderr.Bytes()))
@@ -62,7 +64,8 @@ func writeFiles[Content string | []byte](dir string, files map[string]Content) e
 			return fmt.Errorf("the source file %q lies outside the sources' folder", file)
 		}
 		path := filepath.Join(dir, file)
-		if err := os.MkdirAll(filepath.Dir(path), 0o700); err != nil {
+		// After a signal, this would bring back the folder that was removed.
+		if err := interrupt.Whole(func() error { return os.MkdirAll(filepath.Dir(path), 0o700) }); err != nil {
 			return err
 		}
 		if err := os.WriteFile(path, []byte(content), 0o600); err != nil {

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"rules_spline/internal/codegen/target"
+	"rules_spline/internal/host/interrupt"
 )
 
 // ZigVersion is that of the `ziglang` wheel that the rules pin. We use its Clang
@@ -34,11 +35,11 @@ func (t zigTools) compileIR(ctx context.Context, ir []byte) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	dir, err := os.MkdirTemp("", "spline-passes-")
+	dir, remove, err := interrupt.MkdirTemp("", "spline-passes-")
 	if err != nil {
 		return nil, err
 	}
-	defer os.RemoveAll(dir)
+	defer remove()
 	if err := writeFiles(dir, map[string][]byte{"in.bc": bitcode}); err != nil {
 		return nil, err
 	}
