@@ -71,16 +71,17 @@ func TestALatticeThatCannotMirrorClamps(t *testing.T) {
 	u.refused("spline sample skew.nrrd p.csv --spline .:skew --boundary mirror", "--boundary clamp")
 }
 
-func TestMissingSamplesSpoilOnlyTheirNeighbours(t *testing.T) {
+func TestOnlyTheVoxelOfAMissingSampleIsMissing(t *testing.T) {
 	u := newUser(t)
 	u.save("gap.nrrd", plain(40), func(p []float64) float64 { return p[0] * p[0] / p[0] })
-	u.savePoints("p.csv", []float64{0.5}, []float64{20.5})
-	const sample = "spline sample gap.nrrd p.csv --spline auto"
-	u.wantRows(sample, 1e-9, []float64{math.NaN()}, []float64{20.5})
-	if _, note, _ := u.try(sample); !strings.Contains(note, "quasi") {
-		t.Errorf("the change of prefilter is not told: %q", note)
+	u.savePoints("p.csv", []float64{0.49}, []float64{1}, []float64{-2}, []float64{20.5})
+	const sample = "spline sample gap.nrrd p.csv"
+	for _, flags := range []string{"", " --prefilter interpolate"} {
+		u.wantRows(sample+flags, 1e-9, []float64{math.NaN()}, []float64{1}, []float64{2}, []float64{20.5})
 	}
-	u.refused(sample+" --prefilter interpolate", "--fill")
+	if _, note, _ := u.try(sample); !strings.Contains(note, "1 of 40 samples are NaN") {
+		t.Errorf("the missing sample is not told of: %q", note)
+	}
 	u.wantRows("echo 0 | spline sample gap.nrrd - --spline auto --fill 7", 1e-9, []float64{7})
 }
 

@@ -6,8 +6,8 @@ import (
 	"strings"
 
 	"rules_spline/internal/data/field"
+	"rules_spline/internal/data/transform"
 	"rules_spline/internal/data/volume"
-	"rules_spline/internal/host/native"
 )
 
 // advice ends the message of each library error that a flag can mend.
@@ -18,13 +18,20 @@ var advice = []struct {
 	{volume.ErrUnknownFormat, "; for raw samples give --shape and --type"},
 	{volume.ErrOwnGeometry, ", so --spacing does not apply"},
 	{volume.ErrOwnHeader, ", so --shape does not apply"},
+	{volume.ErrOwnLattice, ", so --input-lattice does not apply"},
 	{volume.ErrNoShape, "; --type, --big-endian and --skip describe a raw file, which also needs --shape"},
 	{volume.ErrNoType, "; give --type, one of " + strings.Join(volume.TypeNames(), ", ")},
 	{volume.ErrNegativeSkip, "; --skip must be a number of bytes, or -1 for samples that end the file"},
+	{transform.ErrNotAffine, "; write it as a displacement field, and give that to --warp"},
 	{field.ErrCannotMirror, "; use --boundary clamp, zero or periodic"},
+	{field.ErrSeveralCosets, "; use --boundary mirror, clamp, zero or periodic"},
+	{field.ErrNeedsPrefilter, ", so --boundary extrapolate does not go with --prefilter none"},
 	{field.ErrCannotInterpolate, "; use --prefilter quasi, or a spline that `spline list` marks as interpolating"},
 	{field.ErrInterpolationFailed, "; use --prefilter quasi"},
 }
+
+// otherFileError is a fault in a file other than the volume, which the flags for reading cannot mend.
+type otherFileError struct{ error }
 
 // advise adds to an error the flags that would mend it.
 func advise(err error) error {
@@ -38,9 +45,6 @@ func advise(err error) error {
 		if errors.Is(err, a.cause) {
 			err = fmt.Errorf("%w%s", err, a.ending)
 		}
-	}
-	if errors.Is(err, field.ErrInterpolationFailed) && errors.Is(err, native.ErrNotFinite) {
-		return fmt.Errorf("%w, or --fill to replace such samples", err)
 	}
 	return err
 }

@@ -30,6 +30,9 @@ func (c *console) note(format string, arguments ...any) {
 	}
 }
 
+// remark prints a note on the data. The message has no full stop.
+func (c *console) remark(message string) { c.note("Note: %s.", message) }
+
 func newBar(activity string, total int) *progressbar.ProgressBar {
 	return progressbar.NewOptions(total,
 		progressbar.OptionSetWriter(os.Stderr), progressbar.OptionSetDescription(activity), progressbar.OptionSetWidth(24),

@@ -52,6 +52,14 @@ func choice(to *string, choices ...string) *value {
 	return parsed(to, strings.Join(choices, "|"), *to, oneOf(choices...))
 }
 
+// fileName refuses the empty text that an unset shell variable leaves, which would pass for an absent flag.
+func fileName(text string) (string, error) {
+	if text == "" {
+		return "", errors.New("it must name a file")
+	}
+	return text, nil
+}
+
 func finite(text string) (float64, error) {
 	x, err := strconv.ParseFloat(text, 64)
 	if err != nil || math.IsNaN(x) || math.IsInf(x, 0) {

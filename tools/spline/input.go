@@ -3,13 +3,11 @@ package main
 import (
 	"errors"
 	"fmt"
-	"math"
 	"path/filepath"
 	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
-	"github.com/spf13/pflag"
 
 	"rules_spline/internal/codegen"
 	"rules_spline/internal/data/field"
@@ -18,55 +16,10 @@ import (
 	"rules_spline/internal/host/ondemand"
 	"rules_spline/internal/spec/buildfile"
 	"rules_spline/internal/spec/declaration"
+	"rules_spline/internal/spec/family"
 	"rules_spline/internal/spec/identifier"
 	"rules_spline/internal/spec/traits"
 )
-
-// reader holds the flags that say how to read a volume.
-type reader struct {
-	options volume.ReadOptions
-	fill    *float64
-	flags   *pflag.FlagSet
-}
-
-func (r *reader) register(command *cobra.Command) {
-	f := pflag.NewFlagSet("reader", pflag.ContinueOnError)
-	f.SortFlags = false
-	f.Var(parsed(&r.options.Shape, "X,Y,Z", "", sizes(volume.MaxSamples)), "shape", "read VOLUME as raw samples of this shape; x varies fastest")
-	f.Var(parsed(&r.options.Type, "TYPE", "", volume.ParseType), "type", "type of the raw samples, such as uint8, int16 or float32")
-	f.BoolVar(&r.options.BigEndian, "big-endian", false, "the raw samples are big-endian")
-	f.Int64Var(&r.options.Skip, "skip", 0, "`BYTES` before the raw samples")
-	f.Var(parsed(&r.options.Spacing, "X,Y,Z", "", listOf("xX×", finite)), "spacing", "voxel size, for a file that has none (raw, NPY)")
-	f.Var(parsed(&r.options.Frame, "N", "", optional(between(0, math.MaxInt32))), "frame", "take one volume of a time series, or one component, counted from 0")
-	f.Var(parsed(&r.fill, "VALUE", "", optional(finite)), "fill", "replace NaN and infinite samples by this value")
-	r.flags = f
-	command.Flags().SortFlags = false
-	command.Flags().AddFlagSet(f)
-}
-
-func (r *reader) read(c *console, path string) (*volume.Volume, error) {
-	defer c.busy("reading")()
-	v, err := volume.Read(path, r.options)
-	if err == nil && r.fill != nil {
-		field.Fill(v, *r.fill)
-	}
-	return v, err
-}
-
-// given returns the flags of the set that are on the command line, as words.
-func given(flags *pflag.FlagSet, except ...string) []string {
-	var words []string
-	flags.VisitAll(func(f *pflag.Flag) {
-		switch {
-		case !f.Changed || slices.Contains(except, f.Name):
-		case f.NoOptDefVal != "":
-			words = append(words, "--"+f.Name+"="+f.Value.String())
-		default:
-			words = append(words, "--"+f.Name, f.Value.String())
-		}
-	})
-	return words
-}
 
 // input holds the flags of the commands that put a spline over a volume.
 type input struct {
@@ -74,17 +27,24 @@ type input struct {
 	spline    string
 	filtering field.Options
 	precision string
+	// labels and noLabels overrule what the file says.
+	labels, noLabels bool
+	// outside is the result beyond the volume's faces, or nil for that of the boundary rule.
+	outside *float64
 }
 
 func (in *input) register(command *cobra.Command) {
 	f := command.Flags()
-	f.StringVarP(&in.spline, "spline", "s", "", "a `SPLINE` on the volume's lattice, or auto to have one picked (required)")
+	f.StringVarP(&in.spline, "spline", "s", traits.Derived, "a `SPLINE` on the volume's lattice, or a family such as linear or cubic")
 	cobra.CheckErr(command.RegisterFlagCompletionFunc("spline", completeSpline))
 	f.Var(parsed(&in.filtering.Boundary, "RULE", "", oneOf(field.Boundaries...)), "boundary",
-		"zero, clamp, mirror or periodic (default mirror, or clamp if the lattice cannot)")
+		"zero, clamp, mirror, periodic, reflect or extrapolate (default mirror, or clamp if the lattice cannot)")
 	f.Var(parsed(&in.filtering.Prefilter, "KIND", "", oneOf(field.Prefilters...)), "prefilter",
 		"none, quasi or interpolate (default interpolate, or quasi if the spline cannot)")
 	f.Var(parsed(&in.precision, "KIND", "", oneOf("single", "double")), "precision", "single or double (default: to suit the volume)")
+	f.BoolVar(&in.labels, "labels", false, "the values are labels, so give only those (default: if the file says so)")
+	f.BoolVar(&in.noLabels, "no-labels", false, "interpolate the values, even if the file says that they are labels")
+	command.MarkFlagsMutuallyExclusive("labels", "no-labels")
 	in.reader.register(command)
 }
 
@@ -135,7 +95,7 @@ func convertedName(path string, to declaration.Lattice) string {
 // open reads the volume and finds its spline. It does no slow work on the spline.
 func (in *input) open(c *console, path string) (*job, error) {
 	j := &job{console: c, in: in}
-	named := in.spline != "" && in.spline != traits.Derived
+	named := !picksByLattice(in.spline)
 	var dimension int
 	if named {
 		var err error
@@ -148,25 +108,27 @@ func (in *input) open(c *console, path string) (*job, error) {
 		}
 		dimension = l.Dimension()
 	}
-	in.options.TimeAsAxis = dimension == 4
+	in.options.TimeAsAxis, in.options.Whole, in.options.Native = dimension == 4, true, true
 	// Looking for the tools starts processes, which can run while the volume is read.
 	go ondemand.CheckTools(codegen.Host())
 	var err error
 	if j.volume, err = in.read(c, path); err != nil {
 		return nil, err
 	}
-	if named && traits.SameLattice(j.spline.Declaration.Lattice, j.volume.Lattice) {
+	if err := j.settleLabels(path); err != nil {
+		return nil, err
+	}
+	if !named {
+		j.spline, err = splineOn(in.spline, j.volume.Lattice)
+		return j, err
+	}
+	if traits.SameLattice(j.spline.Declaration.Lattice, j.volume.Lattice) {
 		return j, nil
 	}
 	fits, err := recommend(j.volume.Lattice)
 	switch {
 	case err != nil:
 		return nil, err
-	case in.spline == "":
-		return nil, fmt.Errorf("--spline is required. %s is on the %s lattice, for which --spline %s is a good choice", path, traits.LatticeName(j.volume.Lattice), fits.Name)
-	case !named:
-		j.spline = fits
-		return j, nil
 	case dimension != j.volume.Dimension():
 		return nil, fmt.Errorf("%s is for %d dimensions, but %s has %d. Use --spline %s", j.spline.Name, dimension, path, j.volume.Dimension(), fits.Name)
 	}
@@ -174,20 +136,58 @@ func (in *input) open(c *console, path string) (*job, error) {
 	return nil, &mismatch{path, j.volume.Lattice, want, j.spline.Name, fits.Name, convertedName(path, want), given(in.flags)}
 }
 
+// picksByLattice reports whether a name stands for one spline on each lattice.
+func picksByLattice(name string) bool {
+	_, isFamily := family.Named(name)
+	return isFamily || strings.EqualFold(name, traits.Derived)
+}
+
+// splineOn returns the spline that a name stands for on a lattice. Most names stand for the same on any.
+func splineOn(name string, on declaration.Lattice) (buildfile.Spline, error) {
+	if strings.EqualFold(name, traits.Derived) {
+		return recommend(on)
+	}
+	if f, isFamily := family.Named(name); isFamily {
+		var err error
+		if name, err = f.On(on); err != nil {
+			return buildfile.Spline{}, err
+		}
+	}
+	return findSpline(name)
+}
+
+// settleLabels decides whether the volume's values are labels.
+func (j *job) settleLabels(path string) error {
+	v := j.volume
+	if v.Labels = j.in.labels || v.Labels && !j.in.noLabels; !v.Labels {
+		return nil
+	}
+	switch err := field.CheckLabels(v); {
+	case err != nil && j.in.labels:
+		return fmt.Errorf("%s: %w; leave out --labels", path, err)
+	case err != nil:
+		v.Labels = false
+		j.remark(fmt.Sprintf("%s says that it holds labels. Its values are interpolated all the same, because %v", path, err))
+	case !j.in.labels:
+		j.remark(path + " says that it holds labels, so every result is one of them; --no-labels interpolates the values")
+	}
+	return nil
+}
+
 // inputs are the files that no output may replace.
 func (j *job) inputs() []string { return slices.Concat(j.volume.Sources, j.spline.Sources) }
 
-// settlePrecision converts the samples, and reports whether they are doubles. By
-// default they are if the file's are, if the command prefers it, or if floats
-// would place a point worse than to a thousandth of a site.
-func (j *job) settlePrecision(preferDouble bool) bool {
+// needsDouble says which precision to compute in. By default it is double if
+// the file's samples are, if the command prefers it, or if floats would place a
+// point worse than to a thousandth of a site.
+func (j *job) needsDouble(preferDouble bool) bool {
 	const longestForSingle = 1 << 13
-	double := j.in.precision == "double"
-	if j.in.precision == "" {
-		double = preferDouble || j.volume.F64 != nil || slices.Max(j.volume.Shape) > longestForSingle
+	wide := j.volume.Held() == volume.Float64
+	if j.in.precision != "" {
+		// A float would round a large label to another.
+		return j.in.precision == "double" || wide && j.volume.Labels
 	}
-	field.SetPrecision(j.volume, double)
-	return double
+	return preferDouble || wide || slices.Max(j.volume.Shape) > longestForSingle
 }
 
 // loaded is a spline that is ready to evaluate.
@@ -202,7 +202,7 @@ func (c *console) load(s buildfile.Spline, o field.Options) (loaded, error) {
 	if err != nil {
 		return loaded{}, err
 	}
-	if _, err := field.Boundary(layout, o.Boundary); err != nil {
+	if err := o.Check(layout); err != nil {
 		return loaded{}, err
 	}
 	maker, err := c.compiler()
@@ -237,7 +237,26 @@ func newField[T native.Float](j *job) (*field.Field[T], loaded, error) {
 	f, err := field.New[T](l.library, l.Plan, j.volume, o)
 	done()
 	for _, note := range notes {
-		j.note("Note: %s.", note)
+		j.remark(note)
 	}
 	return f, l, err
+}
+
+// newLabels returns the function that gives the job's labels, or only those that compete.
+func newLabels[T native.Float](j *job, competes func(label float64) bool) (field.Function[T], error) {
+	l, err := j.load(j.spline, j.in.filtering)
+	if err != nil {
+		return nil, err
+	}
+	defer j.busy("finding the labels")()
+	return field.NewLabels[T](l.library, l.Plan, j.volume, j.in.filtering, competes)
+}
+
+// newFunction returns the job's labels if it has them, and otherwise its field.
+func newFunction[T native.Float](j *job) (field.Function[T], error) {
+	if j.volume.Labels {
+		return newLabels[T](j, nil)
+	}
+	f, _, err := newField[T](j)
+	return f, err
 }

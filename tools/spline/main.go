@@ -40,8 +40,9 @@ func newRoot() *cobra.Command {
 
 A SPLINE is a name from "spline list", or path/BUILD.bazel:name for your own.
 The first use of one analyses it and compiles it, with LLVM or Zig. The result is cached.`,
-		Example: `  spline render scan.nii -o scan.png --spline cc_voronoi3
-  spline resample scan.nii -o scan_bcc.nrrd --spline cc_voronoi3 --lattice bcc
+		Example: `  spline render scan.nii -o scan.png
+  spline resample moving.nii.gz -o moved.nii.gz --like fixed.nii.gz --transform affine.tfm
+  spline resample scan.nii -o scan_bcc.nrrd --lattice bcc
   spline sample scan_bcc.nrrd points.csv --spline bcc_quintic --gradient
   spline build bcc_voronoi2 -o third_party/splines`,
 		SilenceErrors: true,

@@ -5,7 +5,6 @@ import (
 	"io"
 	"math"
 	"path/filepath"
-	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -16,6 +15,7 @@ import (
 	"rules_spline/internal/data/volume"
 	"rules_spline/internal/host/output"
 	"rules_spline/internal/spec/buildfile"
+	"rules_spline/internal/spec/declaration"
 	"rules_spline/internal/spec/traits"
 	"rules_spline/internal/view/viewer"
 )
@@ -31,7 +31,7 @@ type viewFlags struct {
 func viewCommand(c *console) *cobra.Command {
 	var flags viewFlags
 	command := &cobra.Command{
-		Use:   "view [VOLUME] -o OUT.html --spline SPLINE...",
+		Use:   "view [VOLUME] -o OUT.html [--spline SPLINE...]",
 		Short: "Write a page that compares splines on a volume, in the browser",
 		Long: `Write a page that compares splines on a volume, in the browser.
 
@@ -45,8 +45,7 @@ as many sites. With no VOLUME it shows the Marschner-Lobb test signal.`,
 	}
 	f := command.Flags()
 	requiredOutput(command, &flags.output, "the HTML `FILE` to write")
-	f.StringArrayVarP(&flags.splines, "spline", "s", nil, "a three-dimensional `SPLINE`; repeat it for each panel (required)")
-	cobra.CheckErr(command.MarkFlagRequired("spline"))
+	f.StringArrayVarP(&flags.splines, "spline", "s", []string{traits.Derived}, "a three-dimensional `SPLINE`, or a family; repeat it for each panel")
 	cobra.CheckErr(command.RegisterFlagCompletionFunc("spline", completeSpline))
 	f.Var(parsed(&flags.isovalue, "VALUE", "", optional(finite)), "iso", "the isovalue to start from (default: from the data)")
 	f.Var(parsed(&flags.scale, "F", "1", positive), "scale", "multiply the resolution along each axis")
@@ -60,15 +59,8 @@ as many sites. With no VOLUME it shows the Marschner-Lobb test signal.`,
 type source func(s buildfile.Spline) (*volume.Volume, error)
 
 func (flags *viewFlags) run(c *console, arguments []string) error {
-	var splines []buildfile.Spline
 	var inputs []string
-	for _, spelling := range flags.splines {
-		s, err := viewable(spelling)
-		if err != nil {
-			return err
-		}
-		splines, inputs = append(splines, s), append(inputs, s.Sources...)
-	}
+	lattice := volume.Cartesian(3)
 	page := viewer.Page{Title: "Marschner–Lobb", Isovalue: flags.isovalue}
 	samples := flags.testSignal
 	if len(arguments) > 0 {
@@ -79,7 +71,11 @@ func (flags *viewFlags) run(c *console, arguments []string) error {
 		if v.Dimension() != 3 {
 			return fmt.Errorf("%s has %d dimensions, and the viewer needs 3", arguments[0], v.Dimension())
 		}
-		levels, err := survey(c, arguments[0], v)
+		if lattice = v.Lattice; v.Labels {
+			v.Labels = false
+			c.remark("the page interpolates the labels as numbers; `spline render` keeps them apart")
+		}
+		levels, err := survey(c, arguments[0], v, true)
 		if err != nil {
 			return err
 		}
@@ -87,6 +83,14 @@ func (flags *viewFlags) run(c *console, arguments []string) error {
 		samples, page.Levels = flags.resampled(c, v), &levels
 	} else if page.Isovalue == nil {
 		page.Isovalue = new(0.5)
+	}
+	var splines []buildfile.Spline
+	for _, spelling := range flags.splines {
+		s, err := viewable(spelling, lattice)
+		if err != nil {
+			return err
+		}
+		splines, inputs = append(splines, s), append(inputs, s.Sources...)
 	}
 	if err := output.Check(flags.output, inputs); err != nil {
 		return err
@@ -105,8 +109,8 @@ func (flags *viewFlags) run(c *console, arguments []string) error {
 	return nil
 }
 
-func viewable(spelling string) (buildfile.Spline, error) {
-	s, err := findSpline(spelling)
+func viewable(spelling string, on declaration.Lattice) (buildfile.Spline, error) {
+	s, err := splineOn(spelling, on)
 	if err != nil {
 		return s, err
 	}
@@ -136,15 +140,11 @@ func (flags *viewFlags) resampled(c *console, v *volume.Volume) source {
 	return func(s buildfile.Spline) (*volume.Volume, error) {
 		// Prefiltering overwrites the samples, and the next panel needs them.
 		own := *v
-		own.F32, own.F64 = slices.Clone(v.F32), slices.Clone(v.F64)
+		own.Samples = v.Clone()
 		if scale == 1 && traits.SameLattice(v.Lattice, s.Declaration.Lattice) {
 			return &own, nil
 		}
-		layout, err := s.Declaration.Lattice.Layout()
-		if err != nil {
-			return nil, err
-		}
-		grid, err := resample.Cover(v, resample.Request{Layout: layout, Scale: scale})
+		t, err := cover(v, s.Declaration.Lattice, resample.Request{Scale: scale})
 		if err != nil {
 			return nil, err
 		}
@@ -152,7 +152,8 @@ func (flags *viewFlags) resampled(c *console, v *volume.Volume) source {
 		if j.spline, err = recommend(v.Lattice); err != nil {
 			return nil, err
 		}
-		return j.resample(s.Declaration.Lattice, grid)
+		result, _, err := j.resample(t, volume.Float32)
+		return result, err
 	}
 }
 
@@ -161,7 +162,6 @@ func (flags *viewFlags) panel(c *console, s buildfile.Spline, samples source) (v
 	if err != nil {
 		return viewer.Panel{}, err
 	}
-	field.SetPrecision(v, false)
 	// Clamping is the only rule that GLSL's samplers have.
 	in := &input{filtering: field.Options{Boundary: "clamp", Prefilter: flags.prefilter}}
 	_, l, err := newField[float32](&job{c, in, v, s})

@@ -24,6 +24,9 @@ type Request struct {
 	Cells bool
 	// Isotropic makes a lattice unit equally long in the world on every axis.
 	Isotropic bool
+	// VoxelSize, if set, is the step in the world between sites of one coset: one for all axes, or one for each.
+	// Scale is then ignored.
+	VoxelSize []float64
 }
 
 // Grid is a grid whose point y lies at Origin[a] + Step[a]·y[a] in the
@@ -43,6 +46,9 @@ func Cover(source *volume.Volume, r Request) (Grid, error) {
 	if r.Shape != nil && len(r.Shape) != dimension {
 		return Grid{}, fmt.Errorf("%d sizes are given, but the volume has %d axes", len(r.Shape), dimension)
 	}
+	if n := len(r.VoxelSize); n > 1 && n != dimension {
+		return Grid{}, fmt.Errorf("%d voxel sizes are given, but the volume has %d axes", n, dimension)
+	}
 	g := Grid{r.Layout, make([]int, dimension), make([]float64, dimension), idealSteps(source, r)}
 	for a := range dimension {
 		span := float64(field.Span(source.Layout, a, source.Shape[a]))
@@ -53,7 +59,7 @@ func Cover(source *volume.Volume, r Request) (Grid, error) {
 		}
 		newSpan := float64(field.Span(r.Layout, a, size))
 		switch {
-		case r.Isotropic:
+		case r.Isotropic || r.VoxelSize != nil:
 		case r.Cells || span == 0 || newSpan == 0:
 			g.Step[a] = length / float64(r.Layout.Period[a]*size)
 		default:
@@ -74,23 +80,18 @@ func idealSteps(source *volume.Volume, r Request) []float64 {
 	steps := make([]float64, source.Dimension())
 	voxel := 1.0
 	for a := range steps {
-		steps[a] = math.Pow(density(r.Layout)/density(source.Layout), root) / r.Scale
+		steps[a] = math.Pow(field.Density(r.Layout)/field.Density(source.Layout), root) / r.Scale
 		voxel *= floats.Norm(source.World.Axes[a], 2)
 	}
-	if r.Isotropic {
-		for a := range steps {
-			steps[a] *= math.Pow(voxel, root) / floats.Norm(source.World.Axes[a], 2)
+	for a, axis := range source.World.Axes {
+		switch {
+		case r.VoxelSize != nil:
+			steps[a] = r.VoxelSize[a%len(r.VoxelSize)] / float64(r.Layout.Period[a]) / floats.Norm(axis, 2)
+		case r.Isotropic:
+			steps[a] *= math.Pow(voxel, root) / floats.Norm(axis, 2)
 		}
 	}
 	return steps
-}
-
-func density(l plan.Lattice) float64 {
-	sites := float64(len(l.Cosets))
-	for _, period := range l.Period {
-		sites /= float64(period)
-	}
-	return sites
 }
 
 // size gives the sites per coset along an axis, on which the source's sites
@@ -107,13 +108,19 @@ func (r Request) size(axis int, span, length, step float64) (int, error) {
 	}
 	period, cosetSpan := float64(r.Layout.Period[axis]), float64(field.Span(r.Layout, axis, 1))
 	size := length / step / period
-	if r.Isotropic && !r.Cells {
+	if (r.Isotropic || r.VoxelSize != nil) && !r.Cells {
 		size = (span/step-cosetSpan)/period + 1
 	}
 	if !(size <= volume.MaxSamples) {
+		if r.VoxelSize != nil {
+			return 0, fmt.Errorf("voxels of size %v make more than the limit of %d samples", r.VoxelSize, volume.MaxSamples)
+		}
 		return 0, fmt.Errorf("scale %g makes more than the limit of %d samples", r.Scale, volume.MaxSamples)
 	}
-	if cosetSpan == 0 && !r.Cells {
+	if r.VoxelSize != nil && !r.Cells {
+		// As many as fit. The allowance is for a step that a header has rounded.
+		size = math.Floor(size + 1e-3)
+	} else if cosetSpan == 0 && !r.Cells {
 		size = max(size, 2) // one site for each end
 	}
 	return max(int(math.Round(size)), 1), nil

@@ -32,21 +32,21 @@ func cover(t testing.TB, from string, shape []int, to string, r Request, spacing
 // coordinates resamples the function that is one coordinate.
 func coordinates(t *testing.T, g Grid, axis int) []float64 {
 	t.Helper()
-	count := len(g.Layout.Cosets)
-	for _, size := range g.Shape {
-		count *= size
-	}
-	samples := make([]float64, count)
-	err := Fill(samples, g, func(points, values []float64) error {
-		for i := range values {
-			values[i] = points[i*len(g.Shape)+axis]
-		}
-		return nil
-	}, nil)
-	if err != nil {
+	v := &volume.Volume{Layout: g.Layout, Shape: g.Shape, Channels: 1}
+	v.F64 = make([]float64, v.Len())
+	if _, err := Fill(v, Job[float64]{Source: coordinate(axis), Mapping: Mapping{Affine: g.ToSource()}}); err != nil {
 		t.Fatal(err)
 	}
-	return samples
+	return v.F64
+}
+
+type coordinate int
+
+func (axis coordinate) Values(points, values []float64) error {
+	for i := range values {
+		values[i] = points[i*len(points)/len(values)+int(axis)]
+	}
+	return nil
 }
 
 func TestSitesSpanTheSource(t *testing.T) {
@@ -118,13 +118,5 @@ func TestIsotropicStepsAreEqualInTheWorld(t *testing.T) {
 	_, g := cover(t, "cc", []int{65, 65, 9}, "cc", Request{Scale: 1, Isotropic: true}, 1, 1, 8)
 	if !slices.Equal(g.Shape, []int{33, 33, 33}) || !near.Equal(g.Step[0], 2, 1e-12) || !near.Equal(g.Step[2], 0.25, 1e-12) {
 		t.Errorf("got shape %v, steps %v", g.Shape, g.Step)
-	}
-}
-
-func BenchmarkLocate(b *testing.B) {
-	_, g := cover(b, "cc", []int{256, 256, 256}, "cc", Request{Scale: 1})
-	points := make([]float32, 3*batchSize)
-	for b.Loop() {
-		locate(points, g, 12345)
 	}
 }

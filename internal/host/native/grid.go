@@ -32,6 +32,17 @@ const (
 	Extrapolate Mode = abi.Extrapolate
 )
 
+// The types of element that a field can have. A texture can have all but F64.
+const (
+	F32 = abi.F32
+	F64 = abi.F64
+	F16 = abi.F16
+	U8  = abi.U8
+	I8  = abi.I8
+	U16 = abi.U16
+	I16 = abi.I16
+)
+
 // The ABI's structs and error codes.
 type (
 	Grid        = abi.Grid

@@ -9,16 +9,6 @@ import (
 // Texture describes the one texture that a spline's packed GPU samplers read.
 type Texture = abi.Texture
 
-// The types of element that a texture can have.
-const (
-	F32 = abi.F32
-	F16 = abi.F16
-	U8  = abi.U8
-	I8  = abi.I8
-	U16 = abi.U16
-	I16 = abi.I16
-)
-
 // ErrTexture says that no texture can hold a field.
 const ErrTexture = abi.ErrTexture
 

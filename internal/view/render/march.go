@@ -21,12 +21,13 @@ type stage[T native.Float] struct {
 	step     float64
 	isovalue float64
 	// inward is 1 if the solid is where values are above the isovalue, and otherwise -1.
-	inward float64
-	medium *medium
+	inward      float64
+	medium      *medium
+	translucent bool
 }
 
 func newStage[T native.Float](s Scene[T], sp *space, o Options) *stage[T] {
-	st := &stage[T]{Scene: s, space: sp, inward: 1}
+	st := &stage[T]{Scene: s, space: sp, inward: 1, translucent: o.Translucent}
 	var visible shows
 	if o.Isovalue != nil {
 		if st.isovalue = *o.Isovalue; s.Levels.Background > st.isovalue {
@@ -149,12 +150,16 @@ type tracer[T native.Float] struct {
 	rays                      []ray
 	hits                      []hit
 	points, values, gradients []T
+	colours                   []Colour
 }
 
 func (st *stage[T]) newShader() shader {
 	t := &tracer[T]{stage: st}
-	if st.medium != nil {
+	switch {
+	case st.medium != nil:
 		return t.shadeMedium
+	case st.translucent:
+		return t.shadePainted
 	}
 	return t.shadeSurface
 }
@@ -184,7 +189,7 @@ func (t *tracer[T]) gradient(i int) r3.Vec {
 
 // march advances all rays by turns. visit gets a ray's new samples, which start
 // at the given index of the buffers, and reports whether the ray goes on.
-func (t *tracer[T]) march(places [][2]float64, withGradients bool, visit func(r *ray, first int) bool) error {
+func (t *tracer[T]) march(places [][2]float64, evaluate func() error, visit func(r *ray, first int) bool) error {
 	const samplesPerTurn = 16
 	rays := t.rays[:0]
 	for i, place := range places {
@@ -203,7 +208,7 @@ func (t *tracer[T]) march(places [][2]float64, withGradients bool, visit func(r 
 				t.add(r.at(float64(r.next + sample)))
 			}
 		}
-		if err := t.evaluate(withGradients); err != nil {
+		if err := evaluate(); err != nil {
 			return err
 		}
 		live, first := rays[:0], 0

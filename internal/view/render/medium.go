@@ -9,6 +9,9 @@ import (
 // layer is the thickness, as a share of the grid's diagonal, that has a stop's opacity.
 const layer = 0.01
 
+// opaque is the opacity at which a ray ends.
+const opaque = 0.995
+
 // medium is a transfer function integrated over the values, so that a step
 // gets the mean over all that it passes and thin shells are not missed.
 type medium struct {
@@ -46,8 +49,11 @@ func newMedium(t Transfer) *medium {
 // density is the colour times the extinction per unit length, and then that extinction.
 func (t Transfer) density(value float64) Colour {
 	colour, opacity := t.at(value)
-	return Colour{}.plus(colour, -math.Log(1-min(opacity, 0.9999))/layer)
+	return Colour{}.plus(colour, extinction(opacity))
 }
+
+// extinction is the loss of light per unit length that gives a layer an opacity.
+func extinction(opacity float64) float64 { return -math.Log(1-min(opacity, 0.9999)) / layer }
 
 // integral runs from the first stop to the value.
 func (m *medium) integral(value float64) (sum [4]float64) {
@@ -75,9 +81,8 @@ func (m *medium) integral(value float64) (sum [4]float64) {
 }
 
 func (t *tracer[T]) shadeMedium(places [][2]float64, colours []Colour) error {
-	const opaque = 0.995
 	span := t.Levels.High - t.Levels.Low
-	return t.march(places, true, func(r *ray, first int) bool {
+	return t.march(places, func() error { return t.evaluate(true) }, func(r *ray, first int) bool {
 		seen := &colours[r.pixel]
 		previous, before := r.previous, t.medium.integral(r.previous)
 		for i := first; i < first+r.taken && seen[alpha] < opaque; i++ {

@@ -9,11 +9,15 @@ import (
 )
 
 // planeShader draws a plane field as an image: x to the right and y downwards,
-// in grey or in the transfer function's colours, or split at the isovalue.
+// in its own colours, in grey or in the transfer function's, or split at the isovalue.
 func planeShader[T native.Float](s Scene[T], sp *space, o Options) shader {
 	corners := sp.corners(sp.low, sp.high)
 	box := bounds(corners[:])
 	pixel := max(box.Size().X/float64(o.Width), box.Size().Y/float64(o.Height)) / o.Camera.Zoom
+	paint := s.Paint
+	if paint == nil {
+		paint = paintValues(s, o)
+	}
 	return func(places [][2]float64, colours []Colour) error {
 		var points []T
 		var inside []int
@@ -27,20 +31,31 @@ func planeShader[T native.Float](s Scene[T], sp *space, o Options) shader {
 		if len(inside) == 0 {
 			return nil
 		}
-		values := make([]T, len(inside))
+		painted := make([]Colour, len(inside))
+		err := paint(points, painted)
+		for i, place := range inside {
+			colours[place] = painted[i]
+		}
+		return err
+	}
+}
+
+// paintValues colours a plane by the field's values.
+func paintValues[T native.Float](s Scene[T], o Options) Paint[T] {
+	return func(points []T, colours []Colour) error {
+		values := make([]T, len(colours))
 		if err := s.Field.Values(points, values); err != nil {
 			return err
 		}
-		for i, place := range inside {
+		for i := range colours {
 			switch value := float64(values[i]); {
 			case math.IsNaN(value):
 			case o.Transfer != nil:
-				colour, opacity := o.Transfer.at(value)
-				colours[place] = Colour{}.plus(colour, opacity)
+				colours[i] = o.Transfer.Colour(value)
 			case o.Isovalue == nil:
-				colours[place] = grey((value - s.Levels.Low) / (s.Levels.High - s.Levels.Low))
+				colours[i] = grey((value - s.Levels.Low) / (s.Levels.High - s.Levels.Low))
 			case value >= *o.Isovalue:
-				colours[place] = ivory
+				colours[i] = ivory
 			}
 		}
 		return nil

@@ -26,7 +26,9 @@ type Field[T native.Float] interface {
 // Scene is what is drawn.
 type Scene[T native.Float] struct {
 	Field Field[T]
-	// Grid holds the field's coefficients, and places them in the world.
+	// Paint, if set, gives the subject's own colours. A volume then needs an isovalue, and a plane needs no Field.
+	Paint Paint[T]
+	// Grid places the field in the world. If Reach is set, it holds the coefficients.
 	Grid *volume.Volume
 	// Levels and Samples describe the volume before its prefilter, which amplifies noise.
 	Levels  Levels
@@ -45,7 +47,9 @@ type Options struct {
 	Camera        Camera
 	Isovalue      *float64
 	Transfer      Transfer
-	Background    Colour
+	// Translucent lets rays through the solid of a Scene that has Paint.
+	Translucent bool
+	Background  Colour
 	// Antialias is the number of rays along each side of a pixel at an edge.
 	Antialias int
 	Progress  parallel.Progress

@@ -30,7 +30,7 @@ func (h *hit) crossing() float64 {
 
 func (t *tracer[T]) shadeSurface(places [][2]float64, colours []Colour) error {
 	t.hits = t.hits[:0]
-	err := t.march(places, false, func(r *ray, first int) bool {
+	err := t.march(places, func() error { return t.evaluate(false) }, func(r *ray, first int) bool {
 		previous := r.previous
 		for i, value := range t.values[first : first+r.taken] {
 			if depth := t.depth(float64(value)); depth >= 0 {
@@ -48,7 +48,7 @@ func (t *tracer[T]) shadeSurface(places [][2]float64, colours []Colour) error {
 	if err != nil {
 		return err
 	}
-	for _, step := range []func() error{t.refine, t.orient} {
+	for _, step := range []func() error{t.refine, t.orient, t.tint} {
 		if err := step(); err != nil {
 			return err
 		}
@@ -96,6 +96,28 @@ func (t *tracer[T]) orient() error {
 			h.normal, h.colour = h.ray.face, rgb(150, 72, 58).mix(rgb(255, 244, 226), math.Pow(clamp01(t.depth(float64(t.values[i]))/deepest), 1.5))
 		} else if math.IsNaN(h.normal.X + h.normal.Y + h.normal.Z) {
 			h.normal = t.view.back // the field is flat on both sides of a jump
+		}
+	}
+	return nil
+}
+
+// tint gives each hit the subject's own colour, if it has one.
+func (t *tracer[T]) tint() error {
+	if t.Paint == nil {
+		return nil
+	}
+	// A point on the surface itself could round to the far side of a jump.
+	for i := range t.hits {
+		t.add(t.hits[i].ray.at(t.hits[i].inside))
+	}
+	points, colours := t.points, make([]Colour, len(t.hits))
+	t.points = t.points[:0]
+	if err := t.Paint(points, colours); err != nil {
+		return err
+	}
+	for i, colour := range colours {
+		if colour[alpha] > 0 {
+			t.hits[i].colour = Colour{}.plus(colour, 1/float64(colour[alpha]))
 		}
 	}
 	return nil

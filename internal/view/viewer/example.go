@@ -32,11 +32,17 @@ func MarschnerLobb(lattice declaration.Lattice, sites int) (*volume.Volume, erro
 		return nil, err
 	}
 	v.World = cube.World.Regrid(grid.Origin, grid.Step)
-	return v, resample.Fill(v.F32, grid, func(points, values []float32) error {
-		for i := range values {
-			world := func(a int) float64 { return step*float64(points[3*i+a]) - 1 }
-			values[i] = float32(marschnerlobb.Value(world(0), world(1), world(2)))
-		}
-		return nil
-	}, nil)
+	_, err = resample.Fill(v, resample.Job[float32]{Source: testSignal{step}, Mapping: resample.Mapping{Affine: grid.ToSource()}})
+	return v, err
+}
+
+// testSignal is the test signal in the coordinates of a Cartesian grid that starts at (-1, -1, -1).
+type testSignal struct{ step float64 }
+
+func (s testSignal) Values(points, values []float32) error {
+	for i := range values {
+		world := func(a int) float64 { return s.step*float64(points[3*i+a]) - 1 }
+		values[i] = float32(marschnerlobb.Value(world(0), world(1), world(2)))
+	}
+	return nil
 }
