@@ -63,6 +63,19 @@ def block_length(numbers_per_point: int) -> int:
     return max(64, _BLOCK_NUMBERS // numbers_per_point // 64 * 64)
 
 
+@functools.lru_cache(maxsize=64)
+def pack_field(data: int, shape: tuple[int, ...], strides: tuple[int, ...], dtype: DType, rules: tuple[str, ...], fill: float) -> bytes | None:
+    """The bytes of a spline_field, or None if the library cannot use such an array."""
+    if dtype not in _abi.TYPES or any(stride % dtype.itemsize for stride in strides):
+        return None
+    if shape[-1] >= 1 << 31:
+        raise ValueError(f"{shape[-1]} channels are too many")
+    coset_step, *steps, channel_step = (stride // dtype.itemsize for stride in strides)
+    unused = (0,) * (_abi.MAX_DIMENSION - len(rules))
+    grid = (data, *shape[1:-1], *unused, *steps, *unused, coset_step, *(_abi.RULES[rule] for rule in rules), *unused)
+    return _abi.FIELD.pack(*grid, _abi.TYPES[dtype], shape[-1], channel_step if shape[-1] > 1 else 1, fill)
+
+
 class Field:
     """A grid with a boundary rule for each axis and a fill: the C library's spline_field.
 
@@ -72,20 +85,13 @@ class Field:
     __slots__ = ("array", "fill", "packed", "rules")
 
     def __init__(self, array: Array, rules: Sequence[str], fill: float = 0.0) -> None:
-        unused = _abi.MAX_DIMENSION - len(rules)
-        if array.ndim != len(rules) + 2 or unused < 0:
+        if array.ndim != len(rules) + 2 or len(rules) > _abi.MAX_DIMENSION:
             raise ValueError(f"an array of shape {array.shape} is not (cosets, *sites, channels) for {len(rules)} axes")
-        if not is_readable(array):
-            raise TypeError(f"the library cannot use an array of {array.dtype} with strides {array.strides}")
-        if array.shape[-1] >= 1 << 31:
-            raise ValueError(f"{array.shape[-1]} channels are too many")
         self.array, self.rules, self.fill = array, tuple(rules), fill
-        coset_stride, *strides, channel_stride = (stride // array.itemsize for stride in array.strides)
-        channels, rest = array.shape[-1], (0,) * unused
-        self.packed = _abi.FIELD.pack(
-            *(array.ctypes.data, *array.shape[1:-1], *rest, *strides, *rest, coset_stride, *(_abi.RULES[rule] for rule in rules), *rest),
-            *(_abi.TYPES[array.dtype], channels, channel_stride if channels > 1 else 1, fill),
-        )
+        packed = pack_field(array.ctypes.data, array.shape, array.strides, array.dtype, self.rules, float(fill))
+        if packed is None:
+            raise TypeError(f"the library cannot use an array of {array.dtype} with strides {array.strides}")
+        self.packed = packed
 
     def __reduce__(self) -> tuple[type[Field], tuple[Array, tuple[str, ...], float]]:
         return Field, (self.array, self.rules, self.fill)  # `packed` holds an address, which a copy must not keep.

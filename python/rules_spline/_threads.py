@@ -78,31 +78,32 @@ class _Team:
 
     def run_beside(self, work: Callable[[], None], others: int, *, here: bool) -> None:
         """Runs `work` on so many new threads, and on this one if `here` or if none can start."""
-        started: list[threading.Thread] = []
         ended = threading.Semaphore(0)
 
         def run_and_tell() -> None:
             try:
-                work()
+                if not self.errors:  # Ctrl-C may have come while this thread was starting, and then nothing waits for it.
+                    work()
             finally:
                 ended.release()
 
+        threads, started = [threading.Thread(target=run_and_tell, name="rules_spline") for _ in range(others)], 0
         try:
             # At the system's limit on threads, those that did start share the work.
             with contextlib.suppress(RuntimeError):
-                for _ in range(others):
-                    thread = threading.Thread(target=run_and_tell, name="rules_spline")
+                for thread in threads:
                     thread.start()
-                    started.append(thread)
+                    started += 1
             if here or not started:
                 work()
             # Before Python 3.13, an interrupted join marks a running thread as ended. A semaphore has no such fault.
-            for _ in started:
+            for _ in range(started):
                 ended.acquire()
         except BaseException as error:
             self.errors.append(error)
-        for thread in started:
-            thread.join()
+        for thread in threads:
+            if thread.is_alive():
+                thread.join()
 
     def raise_first(self) -> None:
         if self.errors:
