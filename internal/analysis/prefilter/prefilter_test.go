@@ -58,7 +58,7 @@ func power(s, first int, weights ...int64) []plan.Tap {
 
 // radial gives each site of the nearest shells its shell's weight.
 func radial(l plan.Lattice, weights ...exact.Rat) (taps []plan.Tap) {
-	for shell := range shells(l.Basis, make([]exact.Rat, l.Dimension()), slices.Repeat([]int{1}, l.Dimension())) {
+	for shell := range shells(l.Basis, make([]exact.Rat, l.Dimension()), exact.Identity(l.Dimension())) {
 		for _, site := range shell {
 			taps = append(taps, plan.Tap{Offset: site, Weight: weights[0]})
 		}
