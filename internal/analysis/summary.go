@@ -39,9 +39,10 @@ type Summary struct {
 	Interpolates bool      `json:"interpolates"`
 	SymbolBound  exact.Rat `json:"symbol_bound"`
 	QuasiFilter  []Tap     `json:"quasi_filter"`
+	FittedFilter []Tap     `json:"fitted_filter"`
 }
 
-// Tap is one entry of the quasi filter.
+// Tap is one entry of a finite prefilter.
 type Tap struct {
 	Offset []int     `json:"offset"`
 	Weight exact.Rat `json:"weight"`
@@ -66,6 +67,9 @@ func (a *Analysis) Summary() Summary {
 	}
 	for _, tap := range filters.Quasi {
 		s.QuasiFilter = append(s.QuasiFilter, Tap(tap))
+	}
+	for _, tap := range filters.Fitted {
+		s.FittedFilter = append(s.FittedFilter, Tap(tap))
 	}
 	return s
 }

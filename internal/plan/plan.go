@@ -161,6 +161,8 @@ type Prefilter struct {
 	Order int
 	// Quasi gives the coefficient at site n as Σ Weight · sample[n - Offset].
 	Quasi []Tap
+	// Fitted is used as Quasi is, and has its order. It is longer, and has less error within a band.
+	Fitted []Tap
 	// Samples gives the spline at site n as Σ Weight · coefficient[n - Offset].
 	Samples []Tap
 	// Interpolates says that the symbol of Samples is proved to be far from zero.

@@ -12,7 +12,7 @@ VERSION = 2
 MAX_DIMENSION = 4
 
 RULES = {"zero": 0, "clamp": 1, "mirror": 2, "periodic": 3, "reflect": 4, "bounded": 5}
-MODES = {"quasi": 0, "interpolate": 1}
+MODES = {"quasi": 0, "interpolate": 1, "fitted": 2}
 EXTRAPOLATE = 256
 HALF_TO_EVEN, HALF_AWAY = 0, 1
 

@@ -67,7 +67,7 @@ def bcc_quintic(x: Point) -> Fraction:
 def bcc_quintic_moms(x: Point) -> Fraction:
     value = bcc_quintic(x)
     neighbours = sum(bcc_quintic(moved(x, axis, by)) for axis in range(3) for by in (STEP, -STEP))
-    return value + (neighbours - 6 * value) / STEP**2 / 22
+    return value + (neighbours - 6 * value) / STEP**2 / 24
 
 
 def hexagons(x: Point) -> Fraction:

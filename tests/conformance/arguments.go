@@ -96,7 +96,7 @@ func (c *librarySuite) prefilterRefusals(t *testing.T) {
 	for _, f := range append(c.gridFaults(), nullArgument(2), overlap) {
 		refuses(f, g, native.Quasi, false)
 	}
-	for _, mode := range []native.Mode{-1, 2} {
+	for _, mode := range []native.Mode{-1, 3} {
 		refuses(fault{name: "an unknown mode", want: native.ErrMode}, g, mode, false)
 	}
 	if !c.machine.Summary.Interpolates {

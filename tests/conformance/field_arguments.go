@@ -170,7 +170,7 @@ func (c *fieldSuite) badFields(t *testing.T) {
 
 	misfits := []fieldFault{
 		otherChannels, {name: "another shape", want: abi.ErrLayout, layout: func(f *abiField) { f.Grid.Shape[0]-- }},
-		argumentFault(abi.ErrMode, 1, 2), argumentFault(abi.ErrMode, 1, -1),
+		argumentFault(abi.ErrMode, 1, 3), argumentFault(abi.ErrMode, 1, -1),
 	}
 	if !m.Summary.Interpolates {
 		misfits = append(misfits, argumentFault(abi.ErrCannotInterpolate, 1, abi.Interpolate))

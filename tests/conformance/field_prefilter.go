@@ -13,7 +13,7 @@ import (
 
 // modes lists those that the library's prefilter has.
 func (c *fieldSuite) modes() []int64 {
-	modes := []int64{abi.Quasi}
+	modes := []int64{abi.Quasi, abi.Fitted}
 	if c.machine.Summary.Interpolates {
 		modes = append(modes, abi.Interpolate)
 	}
@@ -55,7 +55,7 @@ func (c *fieldSuite) filterings() (all []filtering) {
 		if mode&abi.Extrapolate != 0 && c.dimension() > 2 && (r.channels > 5 || layout.sparse) {
 			mode -= abi.Extrapolate // The apron would make the grid slow to lay out.
 		}
-		if mode != abi.Quasi && math.IsNaN(r.fill) && slices.Contains(r.rules, oracle.Zero) {
+		if mode != abi.Quasi && mode != abi.Fitted && math.IsNaN(r.fill) && slices.Contains(r.rules, oracle.Zero) {
 			r.fill = 0 // Nothing interpolates beside a NaN.
 		}
 		all = append(all, c.newFiltering(r, c.leastShape(r), mode, layout))
@@ -95,8 +95,8 @@ func (c *fieldSuite) firstMiss(f filtering, samples, coefficients oracle.Field) 
 		case f.mode&abi.Interpolate != 0:
 			got, want = c.Space.Eval(coefficients, coordinatesOf(padded)).Value, samples.Coefficient(site)
 			agrees = c.passesThrough(coefficients, coordinatesOf(padded), want)
-		case f.mode == abi.Quasi || c.tapsStayInside(samples, site):
-			got, want = coefficients.Coefficient(padded), c.applyTaps(samples, site)
+		case f.mode&abi.Extrapolate == 0 || c.tapsStayInside(f.mode, samples, site):
+			got, want = coefficients.Coefficient(padded), c.applyTaps(f.mode, samples, site)
 			agrees = near.Matches(got, want, c.Tolerance[0])
 		default:
 			// Here the filter reads extrapolated samples. tests/prefilter checks those.
@@ -110,8 +110,8 @@ func (c *fieldSuite) firstMiss(f filtering, samples, coefficients oracle.Field) 
 	return nil, 0, 0
 }
 
-func (c *fieldSuite) tapsStayInside(f oracle.Field, site []int) bool {
-	for _, tap := range c.machine.Summary.QuasiFilter {
+func (c *fieldSuite) tapsStayInside(mode int64, f oracle.Field, site []int) bool {
+	for _, tap := range c.machine.Summary.taps(mode) {
 		for axis, offset := range tap.Offset {
 			if at := site[axis] - offset; at < 0 || at > f.Outermost(axis) {
 				return false

@@ -76,7 +76,7 @@ func (c *librarySuite) run(t *testing.T) {
 	c.step(t, "long calls", c.longCalls)
 	c.step(t, "huge grids", c.hugeGrids)
 	c.step(t, "bad arguments", c.badArguments)
-	c.step(t, "quasi filter", c.quasiFilter)
+	c.step(t, "finite filters", c.finiteFilters)
 	c.step(t, "polynomials", c.polynomials)
 	c.step(t, "interpolation", c.interpolation)
 	c.step(t, "prefilter layouts", c.prefilterLayouts)

@@ -43,9 +43,9 @@ func (c *librarySuite) sampleGrids() (grids []*Grid) {
 	return append(grids, c.grid(long, c.mixedRules(6)))
 }
 
-func (c *librarySuite) applyTaps(samples oracle.Field, site []int) (sum float64) {
+func (c *librarySuite) applyTaps(mode int64, samples oracle.Field, site []int) (sum float64) {
 	source := make([]int, c.dimension())
-	for _, tap := range c.machine.Summary.QuasiFilter {
+	for _, tap := range c.machine.Summary.taps(mode) {
 		for axis := range source {
 			source[axis] = site[axis] - tap.Offset[axis]
 		}
@@ -54,16 +54,17 @@ func (c *librarySuite) applyTaps(samples oracle.Field, site []int) (sum float64)
 	return sum
 }
 
-// quasiFilter applies the summary's taps by hand. In every other grid one sample
+// finiteFilters applies the summary's taps by hand. In every other grid one sample
 // is NaN, which must spoil just the coefficients that a tap joins to it.
-func (c *librarySuite) quasiFilter(t *testing.T) {
+func (c *librarySuite) finiteFilters(t *testing.T) {
 	for turn, samples := range c.sampleGrids() {
+		mode := []native.Mode{native.Quasi, native.Fitted}[turn/2%2]
 		if turn%2 == 1 {
 			samples.Data[c.random.IntN(len(samples.Data))] = math.NaN()
 		}
-		got, field := c.prefiltered(t, samples, native.Quasi), samples.Field()
+		got, field := c.prefiltered(t, samples, mode), samples.Field()
 		for i, site := range sites(samples) {
-			if want := c.applyTaps(field, site); !near.Matches(got.Data[i], want, c.Tolerance[0]) {
+			if want := c.applyTaps(int64(mode), field, site); !near.Matches(got.Data[i], want, c.Tolerance[0]) {
 				t.Fatalf("shape %v, rules %v, site %v: got %v, want %v", samples.Shape, samples.Boundary, site, got.Data[i], want)
 			}
 		}
@@ -97,13 +98,18 @@ func coordinatesOf(site []int) (x []float64) {
 	return x
 }
 
-// polynomials checks that the quasi filter reaches the summary's order. It needs
+// polynomials checks that a finite filter reaches the summary's order. It needs
 // no oracle, so it can afford many fresh points.
 func (c *librarySuite) polynomials(t *testing.T) {
+	c.polynomialsWith(t, native.Quasi)
+	c.polynomialsWith(t, native.Fitted)
+}
+
+func (c *librarySuite) polynomialsWith(t *testing.T, mode native.Mode) {
 	lattice := c.Space.Lattice
 	middle := perAxis(c.Spline, func(axis int) float64 {
 		reach := 0
-		for _, tap := range c.machine.Summary.QuasiFilter {
+		for _, tap := range c.machine.Summary.taps(int64(mode)) {
 			reach = max(reach, tap.Offset[axis], -tap.Offset[axis])
 		}
 		return c.Space.Radius(axis) + float64(reach) + float64(lattice.Period[axis])/2
@@ -118,7 +124,7 @@ func (c *librarySuite) polynomials(t *testing.T) {
 				points = append(points, c.round(middle[axis]+(c.random.Float64()-0.5)*float64(period)))
 			}
 		}
-		for i, got := range c.evaluate(t, c.prefiltered(t, samples, native.Quasi), points, 0).Values {
+		for i, got := range c.evaluate(t, c.prefiltered(t, samples, mode), points, 0).Values {
 			if x := points[i*len(shape):][:len(shape)]; !near.Equal(got, f(x), c.Tolerance[0]) {
 				t.Fatalf("a polynomial of degree %d at %v: got %v, want %v", degree, x, got, f(x))
 			}

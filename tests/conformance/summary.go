@@ -4,6 +4,8 @@ import (
 	"encoding/json"
 	"math/big"
 	"testing"
+
+	"rules_spline/internal/codegen/abi"
 )
 
 // Summary is NAME.json as a user's program would read it.
@@ -15,6 +17,15 @@ type Summary struct {
 	Cosets               [][]int
 	Interpolates         bool
 	QuasiFilter          []Tap `json:"quasi_filter"`
+	FittedFilter         []Tap `json:"fitted_filter"`
+}
+
+// taps returns the filter of a finite prefilter mode.
+func (s Summary) taps(mode int64) []Tap {
+	if mode&abi.Fitted != 0 {
+		return s.FittedFilter
+	}
+	return s.QuasiFilter
 }
 
 // Tap gives the coefficient at site n a share of the sample at n - Offset.

@@ -52,7 +52,7 @@ func (s *space) randomSetting(random *rand.Rand, shape []int) setting {
 	l := s.plan.Lattice
 	c := setting{space: s, shape: shape, aprons: make([]int, len(shape)), channels: []int{1, 1, 2, 3, 9}[random.IntN(5)]}
 	if s.plan.Prefilter.Interpolates {
-		c.mode = random.Int32N(2)
+		c.mode = random.Int32N(3)
 	}
 	extrapolates := len(l.Cosets) == 1 && random.IntN(3) == 0
 	for a := range shape {
@@ -143,7 +143,8 @@ func (c setting) filter(taps []plan.Tap) (m *mat.Dense, outside []float64) {
 // reference prefilters by dense algebra. It also returns how much the steps may magnify an error.
 func (c setting) reference(samples []float64, fill float64) (coefficients []float64, condition float64) {
 	solves := c.mode&native.Interpolate != 0
-	m, outside := c.filter(map[bool][]plan.Tap{false: c.plan.Prefilter.Quasi, true: c.plan.Prefilter.Samples}[solves])
+	filters := c.plan.Prefilter
+	m, outside := c.filter(map[native.Mode][]plan.Tap{native.Quasi: filters.Quasi, native.Fitted: filters.Fitted, native.Interpolate: filters.Samples}[c.mode&^native.Extrapolate])
 	var lu mat.LU
 	if condition = 1; solves {
 		if lu.Factorize(m); !(lu.Cond() < 1e5) {
@@ -339,7 +340,7 @@ func TestBadFields(t *testing.T) {
 		{tricubic, padded, func(_, _ *field) {}, native.ErrLayout},
 		{tricubic, padded, func(s, _ *field) { s.Grid.Shape[1] -= 2 }, native.ErrLayout},
 		{tricubic, padded, func(s, _ *field) { s.Grid.Shape[1] -= 4 }, nil},
-		{tricubic, 2, func(_, _ *field) {}, native.ErrMode},
+		{tricubic, 3, func(_, _ *field) {}, native.ErrMode},
 		{tricubic, 0, func(s, c *field) { s.ChannelStride, c.ChannelStride = 2, 2 }, native.ErrOverlap},
 		{quinticBCC, padded, func(_, _ *field) {}, native.ErrCosets},
 		{quinticBCC, 0, func(s, _ *field) { s.Grid.Boundary[2] = native.Reflect }, native.ErrCosets},

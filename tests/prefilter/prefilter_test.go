@@ -281,7 +281,7 @@ func TestBadArguments(t *testing.T) {
 		{tricubic, 0, func(g *native.Grid) { g.Stride[0], g.Stride[1] = 1<<60, -1<<60 }, native.ErrExtent},
 		{tricubic, 0, func(g *native.Grid) { g.Shape[0], g.Stride[0] = math.MaxInt64, 0 }, native.ErrExtent},
 		{impulse, 0, func(g *native.Grid) { g.CosetStride = math.MaxInt64 }, native.ErrExtent},
-		{tricubic, 2, func(*native.Grid) {}, native.ErrMode},
+		{tricubic, 3, func(*native.Grid) {}, native.ErrMode},
 		{unstable, 1, func(*native.Grid) {}, native.ErrCannotInterpolate},
 		{tricubic, 0, func(g *native.Grid) { g.Shape[2] = 1 << 55 }, native.ErrMemory},
 	} {

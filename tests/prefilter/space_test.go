@@ -112,6 +112,8 @@ func (s *space) derive(t testing.TB) *plan.Plan {
 	if err != nil {
 		t.Fatal(err)
 	}
+	// There is no basis to fit a filter to, and any other taps show that the mode takes its own.
+	filters.Fitted = filters.Samples
 	// Of the kernel, a prefilter needs only how far it reaches: here, one step beyond the taps.
 	var stencil plan.Cell
 	for _, side := range []int{-1, 1} {

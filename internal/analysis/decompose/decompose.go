@@ -20,8 +20,9 @@ import (
 // Decomposition is the convolution sum as passes of one kernel.
 type Decomposition struct {
 	Lattice plan.Lattice
-	// Metric is as in pieces.Space.
-	Metric [][]int
+	// Metric and TensorProduct are as in pieces.Space and its basis.
+	Metric        [][]int
+	TensorProduct bool
 	// Passes holds one site from each coset of the kernel's sub-lattice.
 	Passes [][]int
 	Kernel Kernel
@@ -88,7 +89,8 @@ func Run(space *pieces.Space) (*Decomposition, error) {
 		return nil, err
 	}
 	d := &Decomposition{
-		Lattice: layout, Metric: space.Metric, Kernel: whole.Kernel, Symmetries: s.symmetries, NonNegative: space.Basis.NonNegative,
+		Lattice: layout, Metric: space.Metric, TensorProduct: space.Basis.TensorProduct,
+		Kernel: whole.Kernel, Symmetries: s.symmetries, NonNegative: space.Basis.NonNegative,
 		Sites: whole.Widest(), Degree: whole.degree(), Order: whole.order(), Smoothness: space.Basis.Smoothness,
 	}
 	if !space.Basis.Convolved {

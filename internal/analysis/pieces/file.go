@@ -70,7 +70,12 @@ func fromFiles(l lattice.Lattice, d declaration.Declaration, m moms) (*Basis, er
 	if err != nil {
 		return nil, err
 	}
-	if err := m.applyToPieces(&c, all); err != nil {
+	// Only moms depends on the answer, so nothing else is refused for the work of finding it.
+	tensorProduct, err := new(checker).isProduct(all)
+	if err != nil && !m.factor.IsZero() {
+		return nil, err
+	}
+	if err := m.applyToPieces(&c, all, tensorProduct); err != nil {
 		return nil, err
 	}
 	var summands []summand
@@ -90,7 +95,7 @@ func fromFiles(l lattice.Lattice, d declaration.Declaration, m moms) (*Basis, er
 	for _, term := range b.Terms {
 		slices.SortFunc(term.Bounds, func(a, b Bound) int { return slices.Compare([]int{a.Family, a.Plane}, []int{b.Family, b.Plane}) })
 	}
-	b.Volume, b.Symmetries = volume, c.symmetries(all)
+	b.Volume, b.TensorProduct, b.Symmetries = volume, tensorProduct, c.symmetries(all)
 	return b, c.err()
 }
 

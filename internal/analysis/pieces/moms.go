@@ -21,33 +21,18 @@ type moms struct {
 	metric [][]exact.Rat
 }
 
-// operator returns the symbol of the operator: the polynomial in which variable a
-// stands for the derivative along axis a.
-func (m moms) operator(tensorProduct bool) poly.Poly {
+// MomsOperator returns the operator of moms, as poly.Poly.Differentiate takes it.
+func MomsOperator(factor exact.Rat, metric [][]exact.Rat, tensorProduct bool) poly.Poly {
 	one := poly.Constant(exact.Int(1))
+	if !tensorProduct {
+		inverse, _ := exact.Inverse(metric)
+		return one.AddScaled(poly.Quadratic(inverse), factor)
+	}
 	operator := one
-	inverse, _ := exact.Inverse(m.metric)
-	for a, row := range inverse {
-		if tensorProduct {
-			operator = operator.Mul(one.AddScaled(poly.Variable(a).Pow(2), m.factor.Quo(m.metric[a][a])))
-		} else {
-			operator = operator.AddScaled(poly.Variable(a).Mul(poly.Affine(row, exact.Rat{})), m.factor)
-		}
+	for a, row := range metric {
+		operator = operator.Mul(one.AddScaled(poly.Variable(a).Pow(2), factor.Quo(row[a])))
 	}
 	return operator
-}
-
-func differentiate(p, operator poly.Poly) (sum poly.Poly) {
-	for _, term := range operator {
-		derivative := p
-		for axis, times := range term.Power {
-			for range times {
-				derivative = derivative.Derivative(axis)
-			}
-		}
-		sum = sum.AddScaled(derivative, term.Coefficient)
-	}
-	return sum
 }
 
 func tooRough(what, where string) error {
@@ -62,13 +47,9 @@ func (m moms) applyToCones(b *Basis) error {
 	if b.Smoothness < 1 {
 		return tooRough([]string{"value", "gradient"}[b.Smoothness+1], "; use more directions, or a higher Voronoi power")
 	}
-	// Knot planes that all face along the axes come only from directions along the axes.
-	slanted := func(f geometry.Family) bool {
-		return !slices.Equal(f.Normal, geometry.Axis(slices.Index(f.Normal, slices.Max(f.Normal)), b.Dimension()))
-	}
-	operator := m.operator(!slices.ContainsFunc(b.Knots, slanted))
+	operator := MomsOperator(m.factor, m.metric, b.TensorProduct)
 	for i, term := range b.Terms {
-		b.Terms[i].Polynomial = differentiate(term.Polynomial, operator)
+		b.Terms[i].Polynomial = term.Polynomial.Differentiate(operator)
 	}
 	b.Smoothness, b.NonNegative = b.Smoothness-2, false
 	b.Symmetries = signed.Subgroup(b.Symmetries, func(t signed.Permutation) bool { return t.Polynomial(operator).Equal(operator) })
@@ -76,19 +57,18 @@ func (m moms) applyToCones(b *Basis) error {
 }
 
 // applyToPieces changes a user's pieces.
-func (m moms) applyToPieces(c *checker, all []piece) error {
+func (m moms) applyToPieces(c *checker, all []piece, tensorProduct bool) error {
 	if m.factor.IsZero() {
 		return nil
 	}
 	if err := c.checkGradient(all); err != nil {
 		return err
 	}
-	tensorProduct, err := c.isProduct(all)
-	operator := m.operator(tensorProduct)
+	operator := MomsOperator(m.factor, m.metric, tensorProduct)
 	for i, p := range all {
-		all[i].polynomial = differentiate(p.polynomial, operator)
+		all[i].polynomial = p.polynomial.Differentiate(operator)
 	}
-	return err
+	return nil
 }
 
 // checkGradient refuses pieces whose value or gradient jumps. Where a piece has a

@@ -44,6 +44,8 @@ type Basis struct {
 	// moms. It then has Smoothness continuous derivatives (-1 if it jumps).
 	Convolved  bool
 	Smoothness int
+	// TensorProduct says that the basis, before any moms, is a product of functions of one coordinate each.
+	TensorProduct bool
 	// NonNegative says that the basis is so by its construction.
 	NonNegative bool
 	// Cell holds the vertices of the polytope of which a Voronoi spline convolves so
@@ -114,6 +116,10 @@ func basisOf(l lattice.Lattice, d declaration.Declaration, m moms) (b *Basis, er
 	if err != nil {
 		return nil, err
 	}
+	// Knot planes that all face along the axes come only from directions along the axes.
+	b.TensorProduct = !slices.ContainsFunc(b.Knots, func(f geometry.Family) bool {
+		return !slices.Equal(f.Normal, geometry.Axis(slices.Index(f.Normal, slices.Max(f.Normal)), b.Dimension()))
+	})
 	return b, m.applyToCones(b)
 }
 

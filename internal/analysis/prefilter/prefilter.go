@@ -13,7 +13,7 @@ import (
 	"rules_spline/internal/plan"
 )
 
-// Derive returns the prefilters of a space that reproduces the polynomials of
+// Derive returns the prefilters, but for the fitted one, of a space that reproduces the polynomials of
 // degree below order. samples gives the spline at site n as
 // Σ Weight · coefficient[n - Offset]; where the basis jumps, from the side that
 // evaluation takes. The metric, an integer Gram matrix, says which sites are near.

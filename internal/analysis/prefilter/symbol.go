@@ -6,6 +6,7 @@ import (
 	"math/bits"
 	"sync"
 
+	"rules_spline/internal/analysis/spectrum"
 	"rules_spline/internal/math/exact"
 	"rules_spline/internal/plan"
 )
@@ -122,10 +123,6 @@ type term struct {
 	moment [4]float64
 }
 
-// times is a product that no compiler fuses with a sum, so that every machine
-// takes the same steps to the same bound.
-func times(a, b float64) float64 { return float64(a * b) }
-
 // sines is a table over a turn, rounded so that it is the same on every machine.
 var sines = sync.OnceValue(func() *[turn]float64 {
 	var table [turn]float64
@@ -144,16 +141,16 @@ func newSymbol(taps []plan.Tap) *symbol {
 		reach := 1.0
 		for a, x := range exact.Difference(exact.Vector(tap.Offset), centre) {
 			t.offset[a] = int32(tap.Offset[a] % turn)
-			arm[a] = times(x.Float64(), 2*math.Pi/turn)
-			t.moment[a] = times(t.weight, arm[a])
-			reach += times(math.Abs(arm[a]), turn/2)
+			arm[a] = spectrum.Times(x.Float64(), 2*math.Pi/turn)
+			t.moment[a] = spectrum.Times(t.weight, arm[a])
+			reach += spectrum.Times(math.Abs(arm[a]), turn/2)
 		}
 		for a := range arm {
 			for b := range arm {
-				s.curvature[a][b] += times(math.Abs(t.weight), times(arm[a], arm[b]))
+				s.curvature[a][b] += spectrum.Times(math.Abs(t.weight), spectrum.Times(arm[a], arm[b]))
 			}
 		}
-		s.rounding += times(slack, times(math.Abs(t.weight), reach))
+		s.rounding += spectrum.Times(slack, spectrum.Times(math.Abs(t.weight), reach))
 		s.terms = append(s.terms, t)
 	}
 	return s
@@ -170,23 +167,23 @@ func (s *symbol) bound(b *box) float64 {
 		t := &s.terms[i]
 		phase := uint16(t.offset[0]*b.centre[0] + t.offset[1]*b.centre[1] + t.offset[2]*b.centre[2] + t.offset[3]*b.centre[3])
 		sin, cos := table[phase], table[phase+turn/4]
-		re += times(t.weight, cos)
-		im += times(t.weight, sin)
+		re += spectrum.Times(t.weight, cos)
+		im += spectrum.Times(t.weight, sin)
 		for a, moment := range t.moment {
-			slopeRe[a] -= times(moment, sin)
-			slopeIm[a] += times(moment, cos)
+			slopeRe[a] -= spectrum.Times(moment, sin)
+			slopeIm[a] += spectrum.Times(moment, cos)
 		}
 	}
-	modulus := math.Sqrt(times(re, re) + times(im, im))
+	modulus := math.Sqrt(spectrum.Times(re, re) + spectrum.Times(im, im))
 	b.bound = modulus - s.rounding
 	if b.bound <= 0 {
 		return modulus
 	}
 	for a, radius := range b.radius {
-		slope := math.Abs(times(re, slopeRe[a])+times(im, slopeIm[a])) / modulus
-		b.bound -= times(slope, float64(radius))
+		slope := math.Abs(spectrum.Times(re, slopeRe[a])+spectrum.Times(im, slopeIm[a])) / modulus
+		b.bound -= spectrum.Times(slope, float64(radius))
 		for c, other := range b.radius {
-			b.bound -= times(math.Abs(s.curvature[a][c]), times(float64(radius), float64(other))/2)
+			b.bound -= spectrum.Times(math.Abs(s.curvature[a][c]), spectrum.Times(float64(radius), float64(other))/2)
 		}
 	}
 	return modulus

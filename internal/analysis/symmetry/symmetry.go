@@ -53,11 +53,13 @@ func Run(d *decompose.Decomposition) (*Symmetry, error) {
 	if err := s.Prove(k); err != nil {
 		return nil, err
 	}
-	recipe := plan.Plan{Passes: d.Passes, Region: k.Region, Fold: k.Fold, Membership: s.Membership, Cells: k.Cells}
+	recipe := plan.Plan{Lattice: d.Lattice, Passes: d.Passes, Region: k.Region, Fold: k.Fold, Membership: s.Membership, Cells: k.Cells}
 	var err error
 	if s.Prefilter, err = prefilter.Derive(d.Lattice, d.Metric, d.Order, samples(&recipe)); err != nil {
 		return nil, err
 	}
+	recipe.Prefilter = s.Prefilter
+	s.Prefilter.Fitted = prefilter.Fit(&recipe, d.Metric, d.Symmetries)
 	if d.JumpsAtSites {
 		// A rounding error would decide which limit a sample is compared with.
 		s.Prefilter.Interpolates, s.Prefilter.SymbolBound = false, exact.Rat{}

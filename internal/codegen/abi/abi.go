@@ -65,6 +65,7 @@ type Constant struct {
 const (
 	Quasi       = 0
 	Interpolate = 1
+	Fitted      = 2
 	Extrapolate = 256
 )
 

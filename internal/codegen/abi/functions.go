@@ -39,7 +39,8 @@ one side. Evaluation allocates nothing, and is fastest with many points a call.`
 		`Turns samples at the sites into coefficients, under the grid's boundary rules.
 coefficients points to element (coset 0, index 0) of an array with the samples'
 strides. It may be samples->data. Gaps between elements are left alone.
-SPLINE_QUASI applies a short filter; a NaN spoils only what lies within its reach.
+SPLINE_QUASI applies a short filter, and SPLINE_FITTED a longer, more accurate one;
+a NaN spoils only what lies within their reach.
 SPLINE_INTERPOLATE makes the spline pass through every sample; all must be finite.
 It is an error for a space that cannot interpolate.`)
 	Sample = typed("sample", "const spline_field *field, const REAL *points, size_t n, REAL *values, REAL *gradients, REAL *hessians",

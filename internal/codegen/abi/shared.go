@@ -47,7 +47,10 @@ func Shared() string {
 			{"SPLINE_QUASI", Quasi, "a short filter that reaches the space's order of approximation"},
 			{"SPLINE_INTERPOLATE", Interpolate, "the spline passes through every sample"},
 		},
-		"Modes2":    []Constant{{"SPLINE_EXTRAPOLATE", Extrapolate, "keeps the order up to the faces; evaluate the result under clamp"}},
+		"Modes2": []Constant{
+			{"SPLINE_FITTED", Fitted, "a longer filter of the same order, with less error up to half the Nyquist frequency"},
+			{"SPLINE_EXTRAPOLATE", Extrapolate, "keeps the order up to the faces; evaluate the result under clamp"},
+		},
 		"Roundings": []Constant{{"SPLINE_HALF_TO_EVEN", HalfToEven, "as NumPy"}, {"SPLINE_HALF_AWAY", HalfAway, "away from zero, as scipy.ndimage"}},
 		"Grid":      GridStruct, "Field": FieldStruct, "Threads": ThreadsStruct, "Description": DescriptionStruct,
 		"Texture": TextureStruct,

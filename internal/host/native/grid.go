@@ -28,6 +28,7 @@ type Mode = int32
 // The prefilter modes.
 const (
 	Quasi       Mode = abi.Quasi
+	Fitted      Mode = abi.Fitted
 	Interpolate Mode = abi.Interpolate
 	Extrapolate Mode = abi.Extrapolate
 )

@@ -15,8 +15,8 @@ func VoronoiCell(basis [][]int) (*Polytope, error) {
 
 // VoronoiCellIn is VoronoiCell, where a step v has the squared length v·metric·v.
 func VoronoiCellIn(basis [][]int, metric [][]exact.Rat) (*Polytope, error) {
-	dot := func(u, v []exact.Rat) exact.Rat { return exact.Dot(u, exact.Apply(metric, v)) }
-	short := reduce(exact.Matrix(basis), dot)
+	dot := productIn(metric)
+	short := Reduced(basis, metric)
 	var radius exact.Rat
 	for _, entry := range slices.Concat(short...) {
 		radius = radius.Add(entry.Abs())
@@ -35,8 +35,13 @@ func VoronoiCellIn(basis [][]int, metric [][]exact.Rat) (*Polytope, error) {
 	return cell, nil
 }
 
-// reduce shortens a basis in place until it is reduced in Minkowski's sense.
-func reduce(basis [][]exact.Rat, dot func(u, v []exact.Rat) exact.Rat) [][]exact.Rat {
+func productIn(metric [][]exact.Rat) func(u, v []exact.Rat) exact.Rat {
+	return func(u, v []exact.Rat) exact.Rat { return exact.Dot(u, exact.Apply(metric, v)) }
+}
+
+// Reduced returns a basis of the same lattice that is reduced in Minkowski's sense: its vectors are the shortest in the metric.
+func Reduced(generators [][]int, metric [][]exact.Rat) [][]exact.Rat {
+	basis, dot := exact.Matrix(generators), productIn(metric)
 	for shortened := len(basis) > 1; shortened; {
 		shortened = false
 		for i := range basis {

@@ -266,3 +266,25 @@ func Powers(variables, degree int) []Power {
 	}
 	return powers
 }
+
+// Differentiate applies an operator, in which variable a stands for the derivative along axis a.
+func (p Poly) Differentiate(operator Poly) (sum Poly) {
+	for _, term := range operator {
+		derivative := p
+		for axis, times := range term.Power {
+			for range times {
+				derivative = derivative.Derivative(axis)
+			}
+		}
+		sum = sum.AddScaled(derivative, term.Coefficient)
+	}
+	return sum
+}
+
+// Quadratic returns the form x·m·x.
+func Quadratic(m [][]exact.Rat) (form Poly) {
+	for a, row := range m {
+		form = form.Add(Variable(a).Mul(Affine(row, exact.Rat{})))
+	}
+	return form
+}

@@ -7,110 +7,28 @@ import (
 
 	"gonum.org/v1/plot/plotter"
 
+	"rules_spline/internal/analysis/spectrum"
 	"rules_spline/internal/math/exact"
 	"rules_spline/internal/math/lattice"
-	"rules_spline/internal/math/poly"
-	"rules_spline/internal/math/signed"
 	"rules_spline/internal/plan"
 	"rules_spline/internal/spec/traits"
 )
 
-// point has zeros past the space's dimension.
-type point = [4]float64
+type (
+	point  = spectrum.Point
+	sample = spectrum.Sample
+)
 
-func toPoint(v []exact.Rat) (p point) {
-	for a, entry := range v {
-		p[a] = entry.Float64()
-	}
-	return p
-}
-
-func dot(p, q point) float64 { return p[0]*q[0] + p[1]*q[1] + p[2]*q[2] + p[3]*q[3] }
-
-// moved returns p + scale·q.
-func moved(p point, scale float64, q point) point {
-	for a := range p {
-		p[a] += scale * q[a]
-	}
-	return p
-}
-
-func permuted(t signed.Permutation, p point) (q point) {
-	for a := range q {
-		axis, sign := t.Source(a)
-		q[a] = float64(sign) * p[axis]
-	}
-	return q
-}
-
-// basis evaluates the basis function. The plan finds the cell exactly, and the
-// polynomials are rounded, which is enough for a picture and far faster.
+// basis is the basis function, and the plan that it comes from.
 type basis struct {
+	*spectrum.Basis
 	plan      *plan.Plan
 	dimension int
-	degree    int
 	reach     int
-	// cells[c][i] is the site and the weight i of cell c.
-	cells [][]weight
-}
-
-type weight struct {
-	site  point
-	terms []term
-}
-
-type term struct {
-	power       poly.Power
-	coefficient float64
-}
-
-// sample is the basis function's value at a point.
-type sample struct {
-	at    point
-	value float64
 }
 
 func newBasis(p *plan.Plan) *basis {
-	b := &basis{plan: p, dimension: p.Lattice.Dimension(), reach: traits.Reach(p), cells: make([][]weight, len(p.Cells))}
-	for c, cell := range p.Cells {
-		for i, polynomial := range cell.Weights {
-			w := weight{site: toPoint(cell.Sites[i])}
-			for _, t := range polynomial {
-				w.terms = append(w.terms, term{t.Power, t.Coefficient.Float64()})
-			}
-			b.cells[c], b.degree = append(b.cells[c], w), max(b.degree, polynomial.Degree())
-		}
-	}
-	return b
-}
-
-// translates returns the basis at each point of its support that differs from x
-// by a site of the kernel's sub-lattice.
-func (b *basis) translates(x []exact.Rat) []sample {
-	local := b.plan.Region.Shift(exact.Difference(x, b.plan.Region.Centre))
-	folding := b.plan.Fold.Find(local)
-	folded := folding.Point(local)
-	y, unfolding := toPoint(folded), folding.Inverse()
-	return b.weigh(b.plan.Membership.Find(folded), y, unfolding)
-}
-
-// weigh evaluates a cell's polynomials at y, and unfolds their places.
-func (b *basis) weigh(cell int, y point, unfolding signed.Permutation) []sample {
-	powers := make([]point, b.degree+1)
-	for n := range powers {
-		for a := range y {
-			powers[n][a] = math.Pow(y[a], float64(n))
-		}
-	}
-	weights := b.cells[cell]
-	samples := make([]sample, len(weights))
-	for i, w := range weights {
-		for _, t := range w.terms {
-			samples[i].value += t.coefficient * powers[t.power[0]][0] * powers[t.power[1]][1] * powers[t.power[2]][2] * powers[t.power[3]][3]
-		}
-		samples[i].at = permuted(unfolding, moved(y, -1, w.site))
-	}
-	return samples
+	return &basis{spectrum.NewBasis(p), p, p.Lattice.Dimension(), traits.Reach(p)}
 }
 
 // section is the basis on a grid of points in a line or a plane through the origin.
@@ -138,9 +56,9 @@ func (b *basis) section(count int, directions ...[]int) section {
 			index := [2]int{n % repeats[0], n / repeats[0]}[d]
 			x = exact.Sum(x, exact.Scaled(exact.Vector(direction), exact.Frac(int64(2*(index-s.half)+1), int64(2*s.perUnit))))
 		}
-		for _, found := range b.translates(x) {
-			if i, ok := s.index(found.at); ok {
-				s.values[i] = found.value
+		for _, found := range b.Translates(x) {
+			if i, ok := s.index(found.At); ok {
+				s.values[i] = found.Value
 			}
 		}
 	}
@@ -151,21 +69,21 @@ func (b *basis) section(count int, directions ...[]int) section {
 func (s section) index(at point) (int, bool) {
 	index, stride := 0, 1
 	for _, direction := range s.directions {
-		d := toPoint(exact.Vector(direction))
-		along := dot(at, d) / dot(d, d)
+		d := spectrum.ToPoint(exact.Vector(direction))
+		along := spectrum.Dot(at, d) / spectrum.Dot(d, d)
 		i := int(math.Floor(along*float64(s.perUnit))) + s.half
 		if i < 0 || i >= 2*s.half {
 			return 0, false
 		}
-		at, index, stride = moved(at, -along, d), index+i*stride, stride*2*s.half
+		at, index, stride = spectrum.Moved(at, -along, d), index+i*stride, stride*2*s.half
 	}
-	return index, dot(at, at) < 1e-12
+	return index, spectrum.Dot(at, at) < 1e-12
 }
 
 // place is the distance from the origin of point i along direction d.
 func (s section) place(d, i int) float64 {
-	direction := toPoint(exact.Vector(s.directions[d]))
-	return (float64(i-s.half) + 0.5) / float64(s.perUnit) * math.Sqrt(dot(direction, direction))
+	direction := spectrum.ToPoint(exact.Vector(s.directions[d]))
+	return (float64(i-s.half) + 0.5) / float64(s.perUnit) * math.Sqrt(spectrum.Dot(direction, direction))
 }
 
 // diagonals returns (1, 0, ...), (1, 1, ...) and so on.

@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"rules_spline/internal/analysis"
+	"rules_spline/internal/analysis/spectrum"
 	"rules_spline/internal/math/exact"
 	"rules_spline/internal/math/near"
 	"rules_spline/internal/spec/declaration"
@@ -65,13 +66,13 @@ func TestPicturesShowTheSpline(t *testing.T) {
 func checkSpectrum(t *testing.T, b *basis, directions [][]int) {
 	samples := b.quadrature()
 	for _, direction := range diagonals(b.dimension) {
-		d := toPoint(exact.Vector(direction))
-		unit := moved(point{}, 1/math.Sqrt(dot(d, d)), d)
+		d := spectrum.ToPoint(exact.Vector(direction))
+		unit := spectrum.Moved(point{}, 1/math.Sqrt(spectrum.Dot(d, d)), d)
 		response := b.spectrum(samples, unit)
 		for frequency := 0.05; frequency < 2.5; frequency += 0.13 {
 			want := 1.0
 			for _, xi := range directions {
-				if angle := math.Pi * frequency * dot(unit, toPoint(exact.Vector(xi))); angle != 0 {
+				if angle := math.Pi * frequency * spectrum.Dot(unit, spectrum.ToPoint(exact.Vector(xi))); angle != 0 {
 					want *= math.Abs(math.Sin(angle) / angle)
 				}
 			}

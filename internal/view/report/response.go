@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/plot/plotter"
 
+	"rules_spline/internal/analysis/spectrum"
 	"rules_spline/internal/math/exact"
 	"rules_spline/internal/math/lattice"
 	"rules_spline/internal/plan"
@@ -18,46 +19,17 @@ const floor = -60
 // over them are integrals. Summed over its translates, a wave times the basis
 // is periodic, and a rank-one lattice rule integrates that very accurately.
 func (b *basis) quadrature() []sample {
-	const count = 8191
-	multiplier := korobov(count, b.dimension)
 	var all []sample
 	var total float64
-	for n := range count {
-		x := make([]exact.Rat, b.dimension)
-		numerator := n
-		for _, step := range b.plan.Region.Basis {
-			x = exact.Sum(x, exact.Scaled(exact.Vector(step), exact.Frac(int64(4*numerator+1), 4*count)))
-			numerator = numerator * multiplier % count
-		}
-		for _, s := range b.translates(x) {
-			all, total = append(all, s), total+s.value
+	for _, x := range spectrum.Spread(exact.Matrix(b.plan.Region.Basis), 8191) {
+		for _, s := range b.Translates(x) {
+			all, total = append(all, s), total+s.Value
 		}
 	}
 	for i := range all {
-		all[i].value /= total
+		all[i].Value /= total
 	}
 	return all
-}
-
-// korobov returns the a for which the points n·(1, a, a², ...) / count have the
-// least worst-case error for periodic functions with one derivative.
-func korobov(count, dimension int) int {
-	best, least := 1, math.Inf(1)
-	for a := 2; a < count/2; a += 11 {
-		var sum float64
-		for n := range count {
-			product := 1.0
-			for range dimension {
-				x := float64(n) / float64(count)
-				product, n = product*(1+2*math.Pi*math.Pi*(x*x-x+1.0/6)), n*a%count
-			}
-			sum += product
-		}
-		if sum < least {
-			best, least = a, sum
-		}
-	}
-	return best
 }
 
 // spectrum returns the Fourier transform's modulus along a unit vector, as a
@@ -67,9 +39,9 @@ func (b *basis) spectrum(samples []sample, unit point) func(frequency float64) f
 	half := 2*b.reach*perUnit + 1
 	bins := make([]float64, 2*half+1)
 	for _, s := range samples {
-		whole, part := math.Modf(dot(s.at, unit)*perUnit + float64(half))
-		bins[int(whole)] += (1 - part) * s.value
-		bins[int(whole)+1] += part * s.value
+		whole, part := math.Modf(spectrum.Dot(s.At, unit)*perUnit + float64(half))
+		bins[int(whole)] += (1 - part) * s.Value
+		bins[int(whole)+1] += part * s.Value
 	}
 	return func(frequency float64) float64 {
 		var sum complex128
@@ -82,13 +54,7 @@ func (b *basis) spectrum(samples []sample, unit point) func(frequency float64) f
 }
 
 // gain is the modulus of a filter's Fourier series.
-func gain(taps []plan.Tap, frequency point) float64 {
-	var sum complex128
-	for _, tap := range taps {
-		sum += cmplx.Rect(tap.Weight.Float64(), 2*math.Pi*dot(frequency, toPoint(exact.Vector(tap.Offset))))
-	}
-	return cmplx.Abs(sum)
-}
+func gain(taps []plan.Tap, frequency point) float64 { return cmplx.Abs(spectrum.Gain(taps, frequency)) }
 
 func responseFigures(b *basis) ([]figure, error) {
 	// Per site spacing, the curves of lattices of equal density can be compared.
@@ -105,14 +71,15 @@ func responseFigures(b *basis) ([]figure, error) {
 	samples, filters := b.quadrature(), b.plan.Prefilter
 	var stopBand []curve
 	for _, direction := range diagonals(b.dimension) {
-		d := toPoint(exact.Vector(direction))
-		response := b.spectrum(samples, moved(point{}, 1/math.Sqrt(dot(d, d)), d))
+		d := spectrum.ToPoint(exact.Vector(direction))
+		response := b.spectrum(samples, spectrum.Moved(point{}, 1/math.Sqrt(spectrum.Dot(d, d)), d))
 		stopBand = append(stopBand, trace("along "+tuple(direction), 2.5, func(f float64) float64 { return max(20*math.Log10(response(f)), floor) }))
 	}
 	alongX := b.spectrum(samples, point{1})
 	passBand := []curve{
 		trace("no prefilter", 1.25, alongX),
 		trace("quasi", 1.25, func(f float64) float64 { return alongX(f) * gain(filters.Quasi, point{f}) }),
+		trace("fitted", 1.25, func(f float64) float64 { return alongX(f) * gain(filters.Fitted, point{f}) }),
 	}
 	if filters.Interpolates {
 		passBand = append(passBand, trace("interpolate", 1.25, func(f float64) float64 { return alongX(f) / gain(filters.Samples, point{f}) }))

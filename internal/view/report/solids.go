@@ -6,6 +6,8 @@ import (
 	"math"
 	"strconv"
 
+	"rules_spline/internal/analysis/spectrum"
+
 	"golang.org/x/image/draw"
 	"golang.org/x/image/font"
 	"golang.org/x/image/font/inconsolata"
@@ -31,7 +33,7 @@ var (
 func (v viewpoint) outline(points []point) (low, high [2]float64) {
 	low, high = [2]float64{math.Inf(1), math.Inf(1)}, [2]float64{math.Inf(-1), math.Inf(-1)}
 	for _, p := range points {
-		for a, x := range [2]float64{dot(p, v.right), -dot(p, v.up)} {
+		for a, x := range [2]float64{spectrum.Dot(p, v.right), -spectrum.Dot(p, v.up)} {
 			low[a], high[a] = min(low[a], x), max(high[a], x)
 		}
 	}
@@ -42,7 +44,7 @@ func (v viewpoint) outline(points []point) (low, high [2]float64) {
 func (s solid) pierce(at, back point) (seen int, height float64, ok bool) {
 	height, lowest := math.Inf(1), math.Inf(-1)
 	for i, h := range s.sides {
-		switch room, slope := h.offset-dot(h.normal, at), dot(h.normal, back); {
+		switch room, slope := h.offset-spectrum.Dot(h.normal, at), spectrum.Dot(h.normal, back); {
 		case slope > 0 && room/slope < height:
 			seen, height = i, room/slope
 		case slope < 0:
@@ -73,9 +75,9 @@ func drawSolids(solids []solid, v viewpoint) image.Image {
 	for n, s := range solids {
 		low, high := v.outline(s.corners)
 		for y := pixel(1, low[1]); y <= pixel(1, high[1]); y++ {
-			row := moved(point{}, -origin[1]-(float64(y-margin)+0.5)/scale, v.up)
+			row := spectrum.Moved(point{}, -origin[1]-(float64(y-margin)+0.5)/scale, v.up)
 			for x := pixel(0, low[0]); x <= pixel(0, high[0]); x++ {
-				seen, h, ok := s.pierce(moved(row, origin[0]+(float64(x-margin)+0.5)/scale, v.right), v.back)
+				seen, h, ok := s.pierce(spectrum.Moved(row, origin[0]+(float64(x-margin)+0.5)/scale, v.right), v.back)
 				if i := y*width + x; ok && (faces[i] == face{} || h > heights[i]) {
 					faces[i], heights[i] = face{n + 1, seen}, h
 				}
@@ -83,14 +85,14 @@ func drawSolids(solids []solid, v viewpoint) image.Image {
 		}
 	}
 	picture := image.NewNRGBA(image.Rect(0, 0, width, height))
-	light := moved(moved(moved(point{}, 0.8, v.back), 0.52, v.up), -0.3, v.right)
+	light := spectrum.Moved(spectrum.Moved(spectrum.Moved(point{}, 0.8, v.back), 0.52, v.up), -0.3, v.right)
 	middles := make([]struct{ x, y, count int }, len(solids))
 	parted := func(f, g face) bool {
 		if f == g || f.solid == 0 || g.solid == 0 {
 			return f != g
 		}
 		m, n := solids[f.solid-1].sides[f.side].normal, solids[g.solid-1].sides[g.side].normal
-		return solids[f.solid-1].subregion != solids[g.solid-1].subregion || dot(m, n) < 0.9999*math.Sqrt(dot(m, m)*dot(n, n))
+		return solids[f.solid-1].subregion != solids[g.solid-1].subregion || spectrum.Dot(m, n) < 0.9999*math.Sqrt(spectrum.Dot(m, m)*spectrum.Dot(n, n))
 	}
 	for i, f := range faces[:len(faces)-stroke*(width+1)] {
 		x, y := i%width, i/width
@@ -100,7 +102,7 @@ func drawSolids(solids []solid, v viewpoint) image.Image {
 		} else if f != (face{}) {
 			s, middle := solids[f.solid-1], &middles[f.solid-1]
 			normal := s.sides[f.side].normal
-			c, brightness := hue(s.class), 0.76+0.24*dot(normal, light)/math.Sqrt(dot(normal, normal))
+			c, brightness := hue(s.class), 0.76+0.24*spectrum.Dot(normal, light)/math.Sqrt(spectrum.Dot(normal, normal))
 			if f != right || f != below {
 				brightness *= 0.86
 			}

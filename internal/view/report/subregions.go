@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"rules_spline/internal/analysis/spectrum"
 	"rules_spline/internal/math/geometry"
 	"rules_spline/internal/math/signed"
 )
@@ -30,7 +31,7 @@ type side struct {
 
 func mean(points []point) (m point) {
 	for _, p := range points {
-		m = moved(m, 1/float64(len(points)), p)
+		m = spectrum.Moved(m, 1/float64(len(points)), p)
 	}
 	return m
 }
@@ -40,8 +41,8 @@ func mean(points []point) (m point) {
 func (b *basis) fingerprint(cell int, t signed.Permutation) (sum float64) {
 	probe := point{0.3183, 0.2718, -0.1414, 0.1732}
 	clear(probe[b.dimension:])
-	for _, s := range b.weigh(cell, permuted(t.Inverse(), probe), t) {
-		sum += s.value * math.Sin(dot(s.at, point{1.1, 2.3, 3.7, 5.9})+dot(s.at, s.at))
+	for _, s := range b.Weigh(cell, spectrum.Permuted(t.Inverse(), probe), t) {
+		sum += s.Value * math.Sin(spectrum.Dot(s.At, point{1.1, 2.3, 3.7, 5.9})+spectrum.Dot(s.At, s.At))
 	}
 	return sum
 }
@@ -61,10 +62,10 @@ func subregions(b *basis, classes []int) []solid {
 			}
 			s := solid{part: part{subregion, classes[c], t == signed.Identity}}
 			for _, h := range halfSpaces {
-				s.sides = append(s.sides, side{toPoint(t.Point(h.Normal)), h.Offset.Float64()})
+				s.sides = append(s.sides, side{spectrum.ToPoint(t.Point(h.Normal)), h.Offset.Float64()})
 			}
 			for _, vertex := range t.Points(cell.Vertices) {
-				s.corners = append(s.corners, toPoint(vertex))
+				s.corners = append(s.corners, spectrum.ToPoint(vertex))
 			}
 			all = append(all, s)
 		}
@@ -80,7 +81,7 @@ func cut(solids []solid, w float64) []solid {
 		for _, below := range s.corners {
 			for _, above := range s.corners {
 				if below[3] < w && w <= above[3] {
-					corner := moved(below, (w-below[3])/(above[3]-below[3]), moved(above, -1, below))
+					corner := spectrum.Moved(below, (w-below[3])/(above[3]-below[3]), spectrum.Moved(above, -1, below))
 					slice.corners = append(slice.corners, point{corner[0], corner[1], corner[2]})
 				}
 			}
@@ -101,10 +102,10 @@ func thicken(solids []solid, axis int, radius float64) {
 		s := &solids[i]
 		var unit point
 		unit[axis] = 1
-		s.sides = append(s.sides, side{unit, radius}, side{moved(point{}, -1, unit), radius})
+		s.sides = append(s.sides, side{unit, radius}, side{spectrum.Moved(point{}, -1, unit), radius})
 		var corners []point
 		for _, corner := range s.corners {
-			corners = append(corners, moved(corner, radius, unit), moved(corner, -radius, unit))
+			corners = append(corners, spectrum.Moved(corner, radius, unit), spectrum.Moved(corner, -radius, unit))
 		}
 		s.corners = corners
 	}
@@ -114,13 +115,13 @@ func thicken(solids []solid, axis int, radius float64) {
 func explode(solids []solid, share float64) []solid {
 	apart := make([]solid, len(solids))
 	for i, s := range solids {
-		shift := moved(point{}, share, mean(s.corners))
+		shift := spectrum.Moved(point{}, share, mean(s.corners))
 		apart[i] = solid{part: s.part}
 		for _, h := range s.sides {
-			apart[i].sides = append(apart[i].sides, side{h.normal, h.offset + dot(h.normal, shift)})
+			apart[i].sides = append(apart[i].sides, side{h.normal, h.offset + spectrum.Dot(h.normal, shift)})
 		}
 		for _, corner := range s.corners {
-			apart[i].corners = append(apart[i].corners, moved(corner, 1, shift))
+			apart[i].corners = append(apart[i].corners, spectrum.Moved(corner, 1, shift))
 		}
 	}
 	return apart

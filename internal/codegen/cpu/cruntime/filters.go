@@ -24,6 +24,8 @@ func (m *Macros) definePrefilter(l plan.Lattice, p plan.Prefilter) {
 	m.Define("ORDER", p.Order, "The space reproduces the polynomials of lower degree.")
 	m.Define("QUASI_FILTER", filter(p.Quasi), "The quasi-interpolating filter: its taps, and their count.")
 	m.Define("QUASI_COPIES", flag(isImpulse(p.Quasi)), "Whether that filter changes nothing.")
+	m.Define("FITTED_FILTER", filter(p.Fitted), "The filter that is fitted to a band.")
+	m.Define("FITTED_COPIES", flag(isImpulse(p.Fitted)), "Whether that filter changes nothing.")
 	m.Define("INTERPOLATES", flag(p.Interpolates), "Whether the symbol is proved to be far from zero.")
 	m.Define("SOLVE_BY_LINES", flag(axisFilters != nil), "Whether interpolation is a banded solve along each axis.")
 	m.Define("SOLVE_BY_ITERATION", flag(solves && axisFilters == nil), "Whether it iterates. With neither, it copies.")

@@ -7,6 +7,7 @@
 #include "prefilter_solve.h"
 
 static const filter quasi_filter = SPLINE_QUASI_FILTER;
+static const filter fitted_filter = SPLINE_FITTED_FILTER;
 static const filter impulse = {(const tap[]){{{0}, 1}}, 1};
 
 /* Reads from the two shapes which axes extrapolate. */
@@ -24,6 +25,7 @@ static int find_border(border *b, const spline_field *samples, const spline_fiel
 }
 
 static int run_mode(request *r, int mode) {
+  if (mode == SPLINE_FITTED) return transfer(r, SPLINE_FITTED_COPIES ? NULL : &fitted_filter);
   return mode == SPLINE_INTERPOLATE ? interpolate(r) : transfer(r, SPLINE_QUASI_COPIES ? NULL : &quasi_filter);
 }
 
@@ -55,7 +57,7 @@ static int prefilter(const spline_field *input, int mode, const spline_field *la
   if (error) return error;
   const bool extrapolates = mode & SPLINE_EXTRAPOLATE;
   mode &= ~SPLINE_EXTRAPOLATE;
-  if (mode != SPLINE_QUASI && mode != SPLINE_INTERPOLATE) return SPLINE_ERROR_MODE;
+  if (mode != SPLINE_QUASI && mode != SPLINE_INTERPOLATE && mode != SPLINE_FITTED) return SPLINE_ERROR_MODE;
   if (extrapolates && SPLINE_COSETS > 1) return SPLINE_ERROR_COSETS;
   if (mode == SPLINE_INTERPOLATE && !SPLINE_INTERPOLATES) return SPLINE_ERROR_CANNOT_INTERPOLATE;
 
