@@ -40,7 +40,7 @@ func (in *input) register(command *cobra.Command) {
 	f.Var(parsed(&in.filtering.Boundary, "RULE", "", oneOf(field.Boundaries...)), "boundary",
 		"zero, clamp, mirror, periodic, reflect or extrapolate (default mirror, or clamp if the lattice cannot)")
 	f.Var(parsed(&in.filtering.Prefilter, "KIND", "", oneOf(field.Prefilters...)), "prefilter",
-		"none, quasi or interpolate (default interpolate, or quasi if the spline cannot)")
+		"none, quasi, fitted or interpolate (default interpolate, or quasi if the spline cannot)")
 	f.Var(parsed(&in.precision, "KIND", "", oneOf("single", "double")), "precision", "single or double (default: to suit the volume)")
 	f.BoolVar(&in.labels, "labels", false, "the values are labels, so give only those (default: if the file says so)")
 	f.BoolVar(&in.noLabels, "no-labels", false, "interpolate the values, even if the file says that they are labels")

@@ -50,7 +50,7 @@ as many sites. With no VOLUME it shows the Marschner-Lobb test signal.`,
 	f.Var(parsed(&flags.isovalue, "VALUE", "", optional(finite)), "iso", "the isovalue to start from (default: from the data)")
 	f.Var(parsed(&flags.scale, "F", "1", positive), "scale", "multiply the resolution along each axis")
 	f.Var(parsed(&flags.prefilter, "KIND", "", oneOf(field.Prefilters...)), "prefilter",
-		"none, quasi or interpolate (default interpolate, or quasi if the spline cannot)")
+		"none, quasi, fitted or interpolate (default interpolate, or quasi if the spline cannot)")
 	flags.register(command)
 	return command
 }

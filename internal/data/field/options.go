@@ -11,7 +11,7 @@ import (
 // The names that Options accepts.
 var (
 	Boundaries = []string{"zero", "clamp", "mirror", "periodic", "reflect", extrapolate}
-	Prefilters = []string{"none", "quasi", "interpolate"}
+	Prefilters = []string{"none", "quasi", "fitted", "interpolate"}
 )
 
 // extrapolate is no rule of the library's. The prefilter adds an apron to the grid, which is then clamped.
@@ -96,6 +96,8 @@ func (o Options) mode(filters plan.Prefilter) (mode native.Mode, needed bool) {
 	switch {
 	case o.Prefilter == "none":
 		return 0, false
+	case o.Prefilter == "fitted":
+		mode, needed = native.Fitted, !isIdentity(filters.Fitted)
 	case o.Prefilter == "quasi" || !filters.Interpolates:
 		mode, needed = native.Quasi, !isIdentity(filters.Quasi)
 	default:
