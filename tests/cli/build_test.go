@@ -60,7 +60,10 @@ func TestCrossCompiling(t *testing.T) {
 func TestListAndInfo(t *testing.T) {
 	u := newUser(t)
 	u.env = []string{"PATH=" + binaryFolder, "SPLINE_CACHE=" + t.TempDir()}
-	cold := u.run("spline list --wait 0")
+	cold := u.run("spline list")
+	if strings.Contains(cold, "?") || !strings.Contains(u.run("spline cache"), " 0 entries") {
+		t.Errorf("the first list has gaps, or waited for an analysis:\n%s", cold)
+	}
 	for _, name := range catalog.All {
 		if !strings.Contains(cold, "\n"+name+" ") {
 			t.Errorf("the list lacks %s", name)
@@ -80,8 +83,7 @@ func TestListAndInfo(t *testing.T) {
 		t.Errorf("got %+v", info)
 	}
 	for pattern, text := range map[string]string{
-		`cc2_zp .* 7 +2 +3 +C1 +\? +\? +\?\n`:        cold,
-		`cc2_zp .* 7 +2 +3 +C1 +4 +\d+/\d+ +no\n`:    u.run("spline list --wait 0"),
+		`cc2_zp .* 7 +2 +3 +C1 +4 +\d+/\d+ +no\n`:    cold,
 		`cc2_voronoi2 .* 9 +4 +3 +C1 +4 +\S+ +yes\n`: u.run("spline list --lattice cc2 --analyze"),
 		`qc_bilinear .* 8 +2 +2 +C0 +2 +\S+ +no\n`:   u.run("spline list --lattice qc --wait 1000"),
 		`Fetches +7 nearest, or 4 linear`:            u.run("spline info cc2_zp"),

@@ -70,9 +70,25 @@ func TestTheCacheCompilesEachThingOnce(t *testing.T) {
 	}
 }
 
+func TestAWarmCacheNeedsNoCompiler(t *testing.T) {
+	u := newUser(t)
+	u.declare()
+	u.write("line.raw", []byte{10, 20})
+	u.write("p.csv", []byte("0.25\n"))
+	u.env = append(u.env, "SPLINE_CACHE="+t.TempDir())
+	bare := "PATH='" + binaryFolder + "' "
+	u.refused(bare+sampleHat, "pip install ziglang")
+	u.run(`test -f "$(spline cache .:hat)"`)
+	u.wantRows(bare+sampleHat, 0, []float64{12.5})
+	u.run(bare + "spline build .:hat -o out --target cpu && test -f out/libhat.a")
+	// Another declaration must not get the library of the first.
+	u.run(`sed -i 's/\[\[1\]\] \* 2/[[1]]/' BUILD.bazel`)
+	u.refused(bare+sampleHat, "pip install ziglang")
+}
+
 func TestAKilledRunLeavesTheCacheSound(t *testing.T) {
-	// The run has a process group of its own, which llc kills in the middle of the compilation.
-	u := newColdUser(t, `[ -z "$DOOMED" ] || kill -KILL 0`)
+	// In the middle of the compilation, llc kills the run and then itself.
+	u := newColdUser(t, `[ -z "$DOOMED" ] || kill -KILL $PPID 0`)
 	doomed := u.command("DOOMED=1 " + sampleHat + " -o out.csv")
 	doomed.SysProcAttr = &syscall.SysProcAttr{Setpgid: true}
 	if exit, ok := errors.AsType[*exec.ExitError](doomed.Run()); !ok || exit.Exited() {

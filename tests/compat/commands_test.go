@@ -23,7 +23,8 @@ const (
 
 // A command is a line for the shell. Its result is the file $OUT if it writes that, and otherwise what it prints.
 var commands = []struct{ result, line string }{
-	{"list.txt", `SPLINE_CACHE=$PWD/cold spline list --wait 0` + releasedRows},
+	// With an empty cache, the release did not know the last column.
+	{"list.txt", `SPLINE_CACHE=$PWD/cold spline list --wait 0` + releasedRows + ` | sed -E 's/(yes|no)$/?/'`},
 	{"list_analyze.txt", `spline list --lattice qc --analyze` + releasedRows + `; SPLINE_CACHE=own spline list -a --wait 0 --lattice '[[1,1],[0,2]]'` + releasedRows},
 	{"info.txt", `spline info cc2_zp | grep -v ^Operations`},
 	{"info.json", `spline info cc2_zp --json --output $OUT`},

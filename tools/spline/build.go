@@ -82,14 +82,15 @@ func build(c *console, spelling, folder string, targets []codegen.Backend) error
 			return err
 		}
 	}
-	for _, target := range targets {
-		if err := ondemand.CheckTools(target); err != nil {
-			return err
-		}
-	}
 	maker, err := c.compiler()
 	if err != nil {
 		return err
+	}
+	for _, target := range targets {
+		// Whether an optional target is wanted at all is known only after the analysis.
+		if err := maker.Check(s, target); err != nil && !slices.Contains(optional, target) {
+			return err
+		}
 	}
 	unit, err := maker.Unit(s)
 	if err != nil {
@@ -114,7 +115,7 @@ func bundleFiles(c *console, unit ondemand.Unit, root string, targets, optional 
 	if err != nil {
 		return nil, err
 	}
-	files := map[string][]byte{unit.Name + ".json": summary}
+	files := map[string][]byte{ondemand.SummaryFile(unit.Name): summary}
 	for _, target := range targets {
 		entry, err := unit.Compile(target)
 		if refusal, ok := errors.AsType[ondemand.Refusal](err); ok && slices.Contains(optional, target) {
@@ -124,6 +125,7 @@ func bundleFiles(c *console, unit ondemand.Unit, root string, targets, optional 
 		if err != nil {
 			return nil, err
 		}
+		delete(entry.Files, ondemand.SummaryFile(unit.Name))
 		folder := ""
 		if isLibrary(target) && target != codegen.Host() {
 			folder = target.Name()

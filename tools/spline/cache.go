@@ -2,8 +2,6 @@ package main
 
 import (
 	"fmt"
-	"os"
-	"path/filepath"
 
 	"github.com/spf13/cobra"
 
@@ -11,16 +9,12 @@ import (
 	"rules_spline/internal/host/ondemand"
 )
 
-const cacheVariable = "SPLINE_CACHE"
+const cacheVariable = cache.Variable
 
 func (c *console) compiler() (ondemand.Compiler, error) {
-	folder := os.Getenv(cacheVariable)
-	if folder == "" {
-		base, err := os.UserCacheDir()
-		if err != nil {
-			return ondemand.Compiler{}, fmt.Errorf("there is no cache folder: %w; set %s to one", err, cacheVariable)
-		}
-		folder = filepath.Join(base, "rules_spline")
+	folder, err := cache.UserFolder()
+	if err != nil {
+		return ondemand.Compiler{}, err
 	}
 	waiting := func() { c.note("Waiting for another run that is preparing the same spline.") }
 	return ondemand.Compiler{Cache: cache.Cache{Folder: folder, Waiting: waiting}, Busy: c.busy}, nil
@@ -29,25 +23,49 @@ func (c *console) compiler() (ondemand.Compiler, error) {
 func cacheCommand(c *console) *cobra.Command {
 	var clear bool
 	command := &cobra.Command{
-		Use:   "cache",
+		Use:   "cache [SPLINE]",
 		Short: "Show or clear the cache of analyses and libraries",
 		Long: `Show or clear the cache of analyses and libraries.
 
 The cache is $SPLINE_CACHE, or else rules_spline in your cache folder.
 An entry is named by the digest of all that went into it, so none goes stale.
-Those of older builds of this program only take up room.`,
-		Example: "  spline cache\n  spline cache --clear",
-		Args:    takes(),
-		RunE: func(*cobra.Command, []string) error {
+Those of older builds of this program only take up room.
+
+With a SPLINE, it compiles that one if need be, and prints the path of its library.
+From then on, using the spline needs no compiler.`,
+		Example: "  spline cache\n  spline cache --clear\n  spline cache mine/BUILD.bazel:omoms",
+		Args: func(command *cobra.Command, arguments []string) error {
+			if len(arguments) == 0 || clear {
+				return takes()(command, arguments)
+			}
+			return takes("SPLINE")(command, arguments)
+		},
+		ValidArgsFunction: completeSpline,
+		RunE: func(_ *cobra.Command, arguments []string) error {
 			maker, err := c.compiler()
 			if err != nil {
 				return err
+			}
+			if len(arguments) > 0 {
+				return showLibrary(maker, arguments[0])
 			}
 			return showCache(maker.Cache, clear)
 		},
 	}
 	command.Flags().BoolVar(&clear, "clear", false, "delete every entry")
 	return command
+}
+
+func showLibrary(maker ondemand.Compiler, spelling string) error {
+	s, err := findSpline(spelling)
+	if err != nil {
+		return err
+	}
+	path, err := maker.Library(s)
+	if err == nil {
+		_, err = fmt.Println(path)
+	}
+	return err
 }
 
 func showCache(store cache.Cache, clear bool) error {

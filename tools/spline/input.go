@@ -9,7 +9,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"rules_spline/internal/codegen"
 	"rules_spline/internal/data/field"
 	"rules_spline/internal/data/volume"
 	"rules_spline/internal/host/native"
@@ -17,7 +16,6 @@ import (
 	"rules_spline/internal/spec/buildfile"
 	"rules_spline/internal/spec/declaration"
 	"rules_spline/internal/spec/family"
-	"rules_spline/internal/spec/identifier"
 	"rules_spline/internal/spec/traits"
 )
 
@@ -110,7 +108,7 @@ func (in *input) open(c *console, path string) (*job, error) {
 	}
 	in.options.TimeAsAxis, in.options.Whole, in.options.Native = dimension == 4, true, true
 	// Looking for the tools starts processes, which can run while the volume is read.
-	go ondemand.CheckTools(codegen.Host())
+	go ondemand.FindTools()
 	var err error
 	if j.volume, err = in.read(c, path); err != nil {
 		return nil, err
@@ -206,7 +204,7 @@ func (c *console) load(s buildfile.Spline, o field.Options) (loaded, error) {
 		return loaded{}, err
 	}
 	maker, err := c.compiler()
-	if err = errors.Join(err, ondemand.CheckTools(codegen.Host())); err != nil {
+	if err = errors.Join(err, maker.CheckLibrary(s)); err != nil {
 		return loaded{}, err
 	}
 	unit, err := maker.Unit(s)
@@ -216,11 +214,7 @@ func (c *console) load(s buildfile.Spline, o field.Options) (loaded, error) {
 	if err := field.CheckPrefilter(unit.Plan, o.Prefilter); err != nil {
 		return loaded{}, fmt.Errorf("%s: %w", s.Name, err)
 	}
-	private := unit
-	if identifier.CheckHeader(s.Name) != nil {
-		private.Name += "_spline" // Nobody sees this library's name, so any will do.
-	}
-	library, err := private.Load()
+	library, err := unit.Load()
 	return loaded{unit, library}, err
 }
 

@@ -5,7 +5,6 @@ import (
 	"io"
 	"slices"
 	"text/tabwriter"
-	"time"
 
 	"github.com/spf13/cobra"
 
@@ -13,6 +12,7 @@ import (
 	"rules_spline/internal/host/parallel"
 	"rules_spline/internal/spec/buildfile"
 	"rules_spline/internal/spec/declaration"
+	"rules_spline/internal/spec/figures"
 	"rules_spline/internal/spec/traits"
 )
 
@@ -36,14 +36,15 @@ func listCommand(c *console) *cobra.Command {
   OPS           arithmetic for one value, and for a value with its gradient
   INTERPOLATES  whether the spline can be made to pass through every sample
 
-The last three come from the analysis, which is cached. The first listing analyses
-what it can in a few seconds, and shows "?" for the rest.`,
-		Example: "  spline list\n  spline list --lattice bcc --analyze",
+The last three come from the analysis. The program carries a record of them,
+and --analyze derives them again.`,
+		Example: "  spline list\n  spline list --lattice bcc",
 		Args:    takes(),
 		RunE:    func(*cobra.Command, []string) error { return flags.run(c) },
 	}
-	command.Flags().BoolVarP(&flags.analyze, "analyze", "a", false, "wait for every analysis, to fill every column")
-	command.Flags().Var(parsed(&flags.wait, "SECONDS", "4", between(0.0, 1e6)), "wait", "how long to spend on analyses that are not in the cache")
+	command.Flags().BoolVarP(&flags.analyze, "analyze", "a", false, "analyse each spline, which takes minutes the first time")
+	command.Flags().Var(parsed(&flags.wait, "SECONDS", "4", between(0.0, 1e6)), "wait", "has no effect")
+	command.Flags().Lookup("wait").Hidden = true // Scripts that were written for the first release may give it.
 	command.Flags().Var(parsed(&flags.lattice, "LATTICE", "", parseLattice), "lattice", "list only the splines on this lattice")
 	return command
 }
@@ -53,90 +54,63 @@ func (flags *listFlags) run(c *console) error {
 	if err != nil {
 		return err
 	}
-	maker, err := c.compiler()
-	if err != nil && flags.analyze {
-		return err
-	}
 	if !flags.lattice.IsZero() {
 		catalog = slices.DeleteFunc(catalog, func(s buildfile.Spline) bool { return !traits.SameLattice(s.Declaration.Lattice, flags.lattice) })
 	}
-	if err == nil {
-		// Without a cache that can be written, the declarations still give a listing.
-		if err := flags.describe(c, maker, catalog); err != nil && flags.analyze {
+	known := map[string]figures.Figures{}
+	if !flags.analyze {
+		if known, err = figures.Recorded(); err != nil {
 			return err
 		}
 	}
+	if err := analyseTheRest(c, catalog, known); err != nil {
+		return err
+	}
 	rows := []string{"NAME\tLATTICE\tBASIS\tSITES\tDEGREE\tORDER\tSMOOTH\tFETCHES\tOPS\tINTERPOLATES"}
-	unknown := 0
 	for _, s := range catalog {
-		known := maker.Described(s)
-		if !known {
-			unknown++
-		}
-		row, err := listRow(maker, s, known)
+		row, err := listRow(s, known[s.Name])
 		if err != nil {
 			return err
 		}
 		rows = append(rows, row)
 	}
-	if err := printTo("", nil, func(w io.Writer) error { return writeTable(w, rows) }); err != nil {
-		return err
-	}
-	if unknown > 0 {
-		c.note("\n? is not analysed yet. `spline info NAME` fills one row, and `spline list --analyze` fills all.")
-	}
-	return nil
+	return printTo("", nil, func(w io.Writer) error { return writeTable(w, rows) })
 }
 
-// describe fills the cache, the quickest splines first, until the time is up.
-// Work that is then under way ends with the program, which the cache allows for.
-func (flags *listFlags) describe(c *console, maker ondemand.Compiler, catalog []buildfile.Spline) error {
-	missing := slices.DeleteFunc(slices.Clone(catalog), maker.Described)
-	if len(missing) == 0 || flags.wait == 0 && !flags.analyze {
+// analyseTheRest adds the figures of the splines that known lacks.
+func analyseTheRest(c *console, catalog []buildfile.Spline, known map[string]figures.Figures) error {
+	missing := slices.DeleteFunc(slices.Clone(catalog), func(s buildfile.Spline) bool {
+		_, found := known[s.Name]
+		return found
+	})
+	if len(missing) == 0 {
 		return nil
 	}
-	slices.SortStableFunc(missing, func(a, b buildfile.Spline) int { return effort(a) - effort(b) })
-	defer c.busy("analysing")()
+	maker, err := c.compiler()
+	if err != nil {
+		return err
+	}
 	maker.Busy, maker.Cache.Waiting = (&console{quiet: true}).busy, nil
-	finished := make(chan error, 1)
-	go func() {
-		finished <- parallel.Each(len(missing), nil, func() func(int) error {
-			return func(i int) error {
-				_, err := maker.Describe(missing[i])
-				return err
-			}
-		})
-	}()
-	if flags.analyze {
-		return <-finished
+	step, done := c.progress("analysing")
+	defer done()
+	described := make([]ondemand.Description, len(missing))
+	err = parallel.Each(len(missing), step, func() func(int) error {
+		return func(i int) (err error) {
+			described[i], err = maker.Describe(missing[i])
+			return err
+		}
+	})
+	for i, d := range described {
+		known[missing[i].Name] = figures.Figures{Fetches: d.LinearFetches, Value: d.Operations.Value, Gradient: d.Operations.Gradient, Interpolates: d.Interpolates}
 	}
-	select {
-	case err := <-finished:
-		return err
-	case <-time.After(time.Duration(flags.wait * float64(time.Second))):
-		return nil
-	}
+	return err
 }
 
-// effort ranks splines by the size of their weights. A tensor product's are tiny.
-func effort(s buildfile.Spline) int {
-	t, _ := traits.Of(s.Declaration)
-	if t.TensorProduct {
-		return 0
-	}
-	return t.Sites * t.Degree * t.Degree
-}
-
-func listRow(maker ondemand.Compiler, s buildfile.Spline, analysed bool) (string, error) {
+func listRow(s buildfile.Spline, f figures.Figures) (string, error) {
 	t, err := traits.Of(s.Declaration)
-	rest := "?\t?\t?"
-	if err == nil && analysed {
-		var d ondemand.Description
-		d, err = maker.Describe(s)
-		rest = fmt.Sprintf("%d\t%d/%d\t%s", d.LinearFetches, d.Operations.Value, d.Operations.Gradient, yesOrNo(d.Interpolates))
-	}
-	return fmt.Sprintf("%s\t%s\t%s\t%d\t%d\t%d\t%s\t%s",
-		s.Name, traits.LatticeName(s.Declaration.Lattice), traits.Basis(s.Declaration), t.Sites, t.Degree, t.Order, smoothnessCell(t.Smoothness), rest), err
+	return fmt.Sprintf("%s\t%s\t%s\t%d\t%d\t%d\t%s\t%d\t%d/%d\t%s",
+		s.Name, traits.LatticeName(s.Declaration.Lattice), traits.Basis(s.Declaration), t.Sites, t.Degree, t.Order, smoothnessCell(t.Smoothness),
+		f.Fetches, f.Value, f.Gradient, yesOrNo(f.Interpolates)), err
 }
 
 func smoothnessCell(derivatives int) string {

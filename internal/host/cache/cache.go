@@ -27,6 +27,21 @@ import (
 
 const manifestName = "manifest"
 
+// Variable is the environment variable that names the user's cache.
+const Variable = "SPLINE_CACHE"
+
+// UserFolder returns the folder of the user's cache.
+func UserFolder() (string, error) {
+	if folder := os.Getenv(Variable); folder != "" {
+		return folder, nil
+	}
+	base, err := os.UserCacheDir()
+	if err != nil {
+		return "", fmt.Errorf("there is no cache folder: %w; set %s to one", err, Variable)
+	}
+	return filepath.Join(base, "rules_spline"), nil
+}
+
 // Key is the digest of an entry's inputs.
 type Key string
 

@@ -1,7 +1,8 @@
 // Package ondemand runs the stages of the Bazel rules in process, and caches
 // what they make. An analysis is keyed by this program's own bytes and the
 // declaration. A library is keyed by those, its name, the emitter's options,
-// the target and the toolchain's identity.
+// the target and the toolchain's identity. A program that came in a wheel has
+// the catalog's analyses and libraries beside it, and makes none of those.
 package ondemand
 
 import (
@@ -11,15 +12,12 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"path/filepath"
 	"strconv"
 	"sync"
 
 	"rules_spline/internal/analysis"
 	"rules_spline/internal/codegen"
 	"rules_spline/internal/host/cache"
-	"rules_spline/internal/host/native"
-	"rules_spline/internal/host/toolchain"
 	"rules_spline/internal/plan"
 	"rules_spline/internal/spec/buildfile"
 )
@@ -76,6 +74,9 @@ func (e namedError) Unwrap() error { return e.error }
 
 // Analysis returns the result of the five stages.
 func (c Compiler) Analysis(s buildfile.Spline) (*analysis.Analysis, error) {
+	if folder, found := shippedFolder(s); found {
+		return readAnalysis(folder, s.Name)
+	}
 	var analysed *analysis.Analysis
 	entry, err := c.ensure(s, func() (files cache.Files, err error) {
 		defer c.Busy("analysing " + s.Name)()
@@ -136,13 +137,6 @@ func (c Compiler) Describe(s buildfile.Spline) (Description, error) {
 	return d, err
 }
 
-// Described reports whether Describe would return at once.
-func (c Compiler) Described(s buildfile.Spline) bool {
-	key, err := keyOf(s, descriptionName, s.Options)
-	_, found := c.Cache.Get(key)
-	return err == nil && found
-}
-
 // Unit is an analysed spline, from which code can be made.
 type Unit struct {
 	buildfile.Spline
@@ -158,69 +152,4 @@ func (c Compiler) Unit(s buildfile.Spline) (Unit, error) {
 		return Unit{}, err
 	}
 	return Unit{s, analysed.Plan(), analysed.Summary(), c}, nil
-}
-
-// tools holds a function for each target that returns its toolchain and the
-// toolchain's identity, which take several processes to find.
-var tools sync.Map
-
-func toolsFor(b codegen.Backend) (identified, error) {
-	if b.Target() == nil {
-		return identified{}, nil
-	}
-	find, _ := tools.LoadOrStore(b.Target(), sync.OnceValues(func() (t identified, err error) {
-		if t.Toolchain, err = toolchain.Find(b.Target()); err == nil {
-			t.identity, err = t.Identity()
-		}
-		return t, err
-	}))
-	return find.(func() (identified, error))()
-}
-
-type identified struct {
-	toolchain.Toolchain
-	identity string
-}
-
-// CheckTools reports a missing tool, so that a caller can ask before the analysis.
-func CheckTools(b codegen.Backend) error {
-	_, err := toolsFor(b)
-	return err
-}
-
-// Refusal is the emitter's reason why a target cannot run a spline.
-type Refusal struct{ error }
-
-// Compile returns the files of one back end.
-func (u Unit) Compile(b codegen.Backend) (cache.Entry, error) {
-	t, err := toolsFor(b)
-	if err != nil {
-		return cache.Entry{}, err
-	}
-	return u.compiler.ensure(u.Spline, func() (cache.Files, error) {
-		defer u.compiler.Busy(fmt.Sprintf("compiling %s for %s", u.Name, b.Name()))()
-		sources, err := codegen.Sources(u.Plan, u.Name, b, codegen.Options(u.Options))
-		if err != nil {
-			return nil, Refusal{err}
-		}
-		switch machine, main := b.Target(), b.MainFile(u.Name); {
-		case machine == nil:
-			return sources, nil
-		case machine.IsCPU():
-			shared, static, err := t.Library(u.Name, sources)
-			return cache.Files{main: sources[main], machine.SharedLibrary(u.Name): shared, machine.StaticLibrary(u.Name): static}, err
-		default:
-			text, err := t.PTX(sources[main])
-			return cache.Files{u.Name + ".ptx": text}, err
-		}
-	}, b.Name(), u.Name, u.Options, t.identity)
-}
-
-// Load compiles the library for this machine, and loads it.
-func (u Unit) Load() (*native.Library, error) {
-	entry, err := u.Compile(codegen.Host())
-	if err != nil {
-		return nil, err
-	}
-	return native.Open(filepath.Join(entry.Folder, codegen.Host().Target().SharedLibrary(u.Name)), u.Name)
 }

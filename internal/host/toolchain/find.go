@@ -15,14 +15,22 @@ import (
 // ZigVariable is the environment variable that gives the path of Zig.
 const ZigVariable = "SPLINE_ZIG"
 
+// pipZigVariable is how the Python package offers the Zig of its own environment.
+// That may have another version, for other software, and is then passed over.
+const pipZigVariable = "SPLINE_PIP_ZIG"
+
 // Find chooses tools for a program that runs outside a Bazel action. It takes the
 // first of these that can compile for the target: the Zig that ZigVariable
-// names, LLVM and a C compiler from PATH, and the Zig that pip has installed.
+// names, the Zig that the Python package offers, LLVM and a C compiler from
+// PATH, and the Zig that pip has installed for the Python on PATH.
 func Find(machine *target.Target) (Toolchain, error) {
 	if zig := os.Getenv(ZigVariable); zig != "" {
 		if err := checkZig(zig); err != nil {
 			return Toolchain{}, fmt.Errorf("%s: %w", ZigVariable, err)
 		}
+		return Toolchain{Target: machine, Zig: zig}, nil
+	}
+	if zig := os.Getenv(pipZigVariable); zig != "" && checkZig(zig) == nil {
 		return Toolchain{Target: machine, Zig: zig}, nil
 	}
 	t, err := FindLLVM(machine)
