@@ -51,7 +51,7 @@ func wantReleased(t *testing.T, name string, got []byte) {
 		must(t, json.Unmarshal(got, &found))
 		found = releasedKeys(wanted, found)
 	default:
-		wanted, found = volumeOf(t, want), volumeOf(t, got)
+		wanted, found = corrected(name, volumeOf(t, want)), volumeOf(t, got)
 	}
 	if diff := cmp.Diff(wanted, found, cmpopts.EquateApprox(rounding, rounding), cmpopts.EquateNaNs()); diff != "" {
 		t.Errorf("%s (-release +today):\n%s", name, diff)
@@ -90,6 +90,17 @@ func releasedKeys(want, got any) any {
 		}
 	}
 	return kept
+}
+
+// corrected mends a result that the release had wrong. It wrote a NRRD that
+// names no space as if that were RAS, so ITK saw the output turned by 180°.
+func corrected(name string, released map[string]any) map[string]any {
+	if name == "cells.nii.gz" {
+		for _, vector := range append(released["axes"].([][]float64), released["origin"].([]float64)) {
+			vector[0], vector[1] = -vector[0], -vector[1]
+		}
+	}
+	return released
 }
 
 // volumeOf gives a file's format, lattice, type, geometry and samples.

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"rules_spline/internal/data/field"
+	"rules_spline/internal/data/points"
 	"rules_spline/internal/data/transform"
 	"rules_spline/internal/data/volume"
 )
@@ -15,7 +16,11 @@ var advice = []struct {
 	cause  error
 	ending string
 }{
-	{volume.ErrUnknownFormat, "; for raw samples give --shape and --type"},
+	{volume.ErrUnknownFormat, "; for raw samples give --shape and --type, and for other formats use the Python package"},
+	{volume.ErrOtherFormat, "; read it in Python, and use the package rules_spline, or save it as NPY"},
+	{volume.ErrManyAxes, "; if one lists times or components, name it with --channel-axis, or if the last lists cosets, give --input-lattice"},
+	{points.ErrIndices, "; give --index"},
+	{points.ErrWorld, "; leave out --index"},
 	{volume.ErrOwnGeometry, ", so --spacing does not apply"},
 	{volume.ErrOwnHeader, ", so --shape does not apply"},
 	{volume.ErrOwnLattice, ", so --input-lattice does not apply"},
@@ -28,6 +33,12 @@ var advice = []struct {
 	{field.ErrNeedsPrefilter, ", so --boundary extrapolate does not go with --prefilter none"},
 	{field.ErrCannotInterpolate, "; use --prefilter quasi, or a spline that `spline list` marks as interpolating"},
 	{field.ErrInterpolationFailed, "; use --prefilter quasi"},
+}
+
+// noteAdvice does the same for notes.
+var noteAdvice = map[string]string{
+	volume.NoteLastAxis: "; --channel-axis -1 keeps its entries apart, and --frame N picks one",
+	volume.NoteSheared:  "; --orthogonal makes them so",
 }
 
 // otherFileError is a fault in a file other than the volume, which the flags for reading cannot mend.

@@ -2,12 +2,14 @@ package main
 
 import (
 	"math"
+	"os"
 	"slices"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
 	"rules_spline/internal/data/field"
+	"rules_spline/internal/data/points"
 	"rules_spline/internal/data/volume"
 )
 
@@ -52,11 +54,25 @@ func (r *reader) read(c *console, path string) (*volume.Volume, error) {
 // notesOn passes on what was doubtful in a file.
 func (c *console) notesOn(path string, v *volume.Volume) {
 	for _, note := range v.Notes {
-		if note == volume.NoteLastAxis {
-			note += "; --channel-axis -1 keeps its entries apart, and --frame N picks one"
-		}
-		c.remark(path + ": " + note)
+		c.remark(path + ": " + note + noteAdvice[note])
 	}
+}
+
+// readPoints takes "-" for standard input.
+func (c *console) readPoints(path string, o points.Options) (coordinates []float64, err error) {
+	var list *points.List
+	if path == "-" {
+		list, err = points.Parse(os.Stdin, o)
+	} else {
+		list, err = points.Read(path, o)
+	}
+	if err != nil {
+		return nil, err
+	}
+	for _, note := range list.Notes {
+		c.remark(note)
+	}
+	return list.Coordinates, nil
 }
 
 // given returns the flags of the set that are on the command line, as words.

@@ -109,7 +109,7 @@ func (flags *resampleFlags) run(c *console, all *pflag.FlagSet, path string) err
 	}
 	flags.report(j, result, tally)
 	for _, note := range notes {
-		c.remark(note)
+		c.remark(note + noteAdvice[note])
 	}
 	c.note("Wrote %s: %s.", flags.output, gridText(result))
 	return nil

@@ -74,12 +74,7 @@ func (flags *sampleFlags) run(c *console, volumePath, pointsPath string) error {
 	if flags.index {
 		s.columns = j.volume.Dimension()
 	}
-	if pointsPath == "-" {
-		s.points, err = points.Parse(os.Stdin, s.columns)
-	} else {
-		s.points, err = points.Read(pointsPath, s.columns)
-	}
-	if err != nil {
+	if s.points, err = c.readPoints(pointsPath, points.Options{World: j.volume.World, Index: flags.index}); err != nil {
 		return err
 	}
 	// The digits are printed, so they are worth doubles unless those take much memory.

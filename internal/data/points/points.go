@@ -1,52 +1,83 @@
 // Package points reads lists of points as spreadsheets and NumPy save them.
 //
 // The first line that holds enough numbers settles the separator. Above it may
-// stand a title and a header, whose names x, y, z and w pick the columns. No
-// later line is ever skipped unless it is empty or a comment, and whatever could
-// be read in two ways is an error that gives the line.
+// stand a title and a header, whose names pick the columns, and may give their
+// directions and units. A header is understood or refused. No later line is ever
+// skipped unless it is empty or a comment, and whatever could be read in two ways
+// is an error that gives the line.
 package points
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"rules_spline/internal/data/text"
 	"rules_spline/internal/data/volume"
+	"rules_spline/internal/host/memory"
 )
 
-// Read returns a file's points as rows of dimension numbers, x first. The file
-// is text, or an NPY array with a row for each point.
-func Read(path string, dimension int) ([]float64, error) {
-	if strings.EqualFold(filepath.Ext(path), ".npy") {
-		return readArray(path, dimension)
+// Options say which coordinates are wanted.
+type Options struct {
+	// World is the volume's. Points are turned into its directions and units, if their header gives theirs.
+	World volume.World
+	// Index asks for lattice coordinates.
+	Index bool
+}
+
+func (o Options) dimension() int {
+	if o.Index {
+		return len(o.World.Axes)
 	}
-	content, err := os.ReadFile(path)
+	return o.World.Dimension()
+}
+
+// List is a file's points.
+type List struct {
+	// Coordinates has a row for each point, x first.
+	Coordinates []float64
+	// Notes say how the header was taken, each as a sentence with no full stop.
+	Notes []string
+}
+
+func (l *List) note(format string, arguments ...any) {
+	if note := fmt.Sprintf(format, arguments...); !slices.Contains(l.Notes, note) {
+		l.Notes = append(l.Notes, note)
+	}
+}
+
+// Read reads text, 3D Slicer's markups, or an NPY array with a row for each point.
+func Read(path string, o Options) (*List, error) {
+	if strings.EqualFold(filepath.Ext(path), ".npy") {
+		coordinates, err := readArray(path, o.dimension())
+		return &List{Coordinates: coordinates}, err
+	}
+	file, err := os.Open(path)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, errors.Unwrap(err))
 	}
-	points, err := parse(content, dimension)
+	defer file.Close()
+	list, err := Parse(file, o)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
-	return points, nil
+	return list, nil
 }
 
 // Parse is Read for text from a stream.
-func Parse(r io.Reader, dimension int) ([]float64, error) {
-	content, err := io.ReadAll(r)
+func Parse(r io.Reader, o Options) (*List, error) {
+	if o.dimension() < 1 {
+		return nil, fmt.Errorf("points cannot have %d coordinates", o.dimension())
+	}
+	content, err := readAll(r)
 	if err != nil {
 		return nil, err
-	}
-	return parse(content, dimension)
-}
-
-func parse(content []byte, dimension int) ([]float64, error) {
-	if dimension < 1 {
-		return nil, fmt.Errorf("points cannot have %d coordinates", dimension)
 	}
 	decoded, err := text.Decode(content)
 	if errors.Is(err, text.ErrBinary) {
@@ -54,13 +85,34 @@ func parse(content []byte, dimension int) ([]float64, error) {
 	} else if err != nil {
 		return nil, err
 	}
-	t := table{dimension: dimension}
+	if start := strings.TrimLeft(decoded, "\ufeff \t\r\n"); strings.HasPrefix(start, "{") {
+		return parseMarkups(start, o)
+	}
+	t := table{dimension: o.dimension(), index: o.Index, meaning: meaning{units: make([]string, o.dimension())}}
 	for l := range lines(decoded) {
 		if err := t.add(l); err != nil {
 			return nil, err
 		}
 	}
-	return t.finish()
+	return t.finish(o)
+}
+
+// readAll stops while there is still memory for what the text will become.
+func readAll(r io.Reader) ([]byte, error) {
+	// The text is copied once, and its numbers take about as much again, twice over while their slice grows.
+	const growth, step = 4, 16 << 20
+	var content bytes.Buffer
+	for {
+		_, err := io.CopyN(&content, r, step)
+		if pathError, ok := errors.AsType[*fs.PathError](err); ok {
+			return nil, pathError.Err
+		}
+		if full := memory.Check(growth * int64(content.Len())); full != nil || err == io.EOF {
+			return content.Bytes(), full
+		} else if err != nil {
+			return nil, err
+		}
+	}
 }
 
 func readArray(path string, dimension int) ([]float64, error) {

@@ -44,13 +44,39 @@ var forms = map[string]string{
 	"empty first column":     ",1.5,-2,3\n,4,5.25,600\n",
 	"named columns":          "label,pos_z,id,pos_x,pos_y\n\"a, #1\",3,7,1.5,-2\nb,600,,4,5.25\n",
 	"label with a hash":      "label,x,y,z\npoint #1,1.5,-2,3\npoint #2,4,5.25,600\n",
+	"humps":                  "posZ,posY,posX\n3,-2,1.5\n600,5.25,4\n",
+	"mixed spellings":        "ZCoord,x_pos,Position Y\n3,1.5,-2\n600,4,5.25\n",
+	"joined":                 "index,zpos,ypos,xpos\n0,3,-2,1.5\n1,600,5.25,4\n",
+	"ImageJ":                 " ,Area,YM,XM,ZM\n1,9,-2,1.5,3\n2,9,5.25,4,600\n",
+	"colours too":            "r,g,b,a,s,x,y,z\n0,0,0,0,0,1.5,-2,3\n0,0,0,0,0,4,5.25,600\n",
+	"header above a remark":  "# z y x\n# made on Monday\n3 -2 1.5\n600 5.25 4\n",
+	"write.csv":              "\"\",\"V1\",\"V2\",\"V3\"\n\"1\",1.5,-2,3\n\"2\",4,5.25,600\n",
+	"write.table":            "\"y\" \"x\" \"z\"\n\"17\" -2 1.5 3\n\"4\" 5.25 4 600\n",
+	"write.table, no quotes": "X1\tX2\tX3\n1\t1.5\t-2\t3\n2\t4\t5.25\t600\n",
+	"named rows":             "x,y,z\nnose,1.5,-2,3\near,4,5.25,600\n",
+	"a title alone":          "Landmarks of the scan\n1.5,-2,3\n4,5.25,600\n",
 	"pandas":                 ",x,y,z\n0,1.5,-2,3\n1,4,5.25,600\n",
 	"pandas, unnamed":        ",0,1,2\n0,1.5,-2,3\n1,4,5.25,600\n",
 }
 
+// in asks for points in a world like that of a NRRD with no geometry.
+func in(dimension int) Options {
+	w := volume.Identity(dimension)
+	w.From = volume.NRRD
+	return Options{World: w}
+}
+
+func parse(text string, o Options) ([]float64, error) {
+	list, err := Parse(strings.NewReader(text), o)
+	if err != nil {
+		return nil, err
+	}
+	return list.Coordinates, nil
+}
+
 func check(t *testing.T, name, text string, dimension int, want []float64) {
 	t.Helper()
-	got, err := Parse(strings.NewReader(text), dimension)
+	got, err := parse(text, in(dimension))
 	if err != nil {
 		t.Errorf("%s: %v", name, err)
 	} else if diff := cmp.Diff(want, got, cmpopts.EquateNaNs()); diff != "" {
@@ -88,27 +114,43 @@ func TestEncodings(t *testing.T) {
 
 // faults maps a file of points in three dimensions to part of its error.
 var faults = map[string]string{
-	"":                                 "no points",
-	"x,y,z\n":                          "no points",
-	"PK\x03\x04":                       "save the sheet as CSV",
-	"1,2\x00\x00":                      "not a text file",
-	"x,y\n1,2\n":                       `line 2: "1,2" is not a point of 3`,
-	"1,2,3\n\n4,5\n":                   "line 3: \"4,5\" lacks coordinate 3",
-	"1,2,3\n4,,6\n":                    "line 2: \"4,,6\" lacks coordinate 2",
-	"1,2,3\n4,5,6,7\n":                 "line 2: \"4,5,6,7\" has 4 values",
-	"1,2,3\n4,5,six\n":                 `line 2: "six" in column 3`,
-	"1,2,3\n4,5,0x10\n":                "line 2",
-	"1,2,3\n4,5,1e999\n":               "line 2",
-	"1,2,3\n#N/A,#N/A,#N/A\n":          "line 2",
-	"1,2,3\n4;5;6\n":                   "line 2",
-	"1,2.O,3\n4,5,6\n":                 "line 1",
-	"1 2\n4,5,6\n":                     "line 1",
-	"x,y,z\nNA,NA,NA\n4,5,6\n":         "line 2",
-	"x,y,z\n1mm,2mm,3mm\n4,5,6\n":      "line 2",
-	"7,1,2,3\n":                        "line 1: \"7,1,2,3\" is ambiguous",
-	"1,5,2,5,3,5\n":                    "decimal marks",
-	"x,y,z\n1,5,2,5,3,5\n":             "line 2: \"1,5,2,5,3,5\" has 6 values",
-	"x y z\n\"1\" 4 5 6\n":             "line 2",
+	"":                                      "no points",
+	"x,y,z\n":                               "no points",
+	"PK\x03\x04":                            "save the sheet as CSV",
+	"1,2\x00\x00":                           "not a text file",
+	"x,y\n1,2\n":                            `line 2: "1,2" is not a point of 3`,
+	"1,2,3\n\n4,5\n":                        "line 3: \"4,5\" lacks coordinate 3",
+	"1,2,3\n4,,6\n":                         "line 2: \"4,,6\" lacks coordinate 2",
+	"1,2,3\n4,5,6,7\n":                      "line 2: \"4,5,6,7\" has 4 values",
+	"1,2,3\n4,5,six\n":                      `line 2: "six" in column 3`,
+	"1,2,3\n4,5,0x10\n":                     "line 2",
+	"1,2,3\n4,5,1e999\n":                    "line 2",
+	"1,2,3\n#N/A,#N/A,#N/A\n":               "line 2",
+	"1,2,3\n4;5;6\n":                        "line 2",
+	"1,2.O,3\n4,5,6\n":                      "line 1",
+	"1 2\n4,5,6\n":                          "line 1",
+	"x,y,z\nNA,NA,NA\n4,5,6\n":              "line 2",
+	"x,y,z\n1mm,2mm,3mm\n4,5,6\n":           "line 2",
+	"7,1,2,3\n":                             "line 1: \"7,1,2,3\" is ambiguous",
+	"1,5,2,5,3,5\n":                         "decimal marks",
+	"x,y,z\n1,5,2,5,3,5\n":                  "line 2: \"1,5,2,5,3,5\" has 6 values",
+	"x y z\n7 4 5 6\n":                      "line 2",
+	"x,y,z\n1,4,5,6\n1,4,5,7\n":             "line 3",
+	"a,b,c\n1,2,3\n":                        "line 1: the header \"a,b,c\" is ambiguous",
+	"slice,row,col\n1,2,3\n":                "which column is which",
+	"depth,height,width\nmm,mm,mm\n1,2,3\n": "line 1: the header",
+	"x,y,z\nup,down,along\n1,2,3\n":         "line 2: the header",
+	"x,y,depth\n1,2,3\n":                    "which column is which",
+	"x_lps,y_ras,z\n1,2,3\n":                "both LPS and RAS",
+	"px,py,pz,qx,qy,qz\n1,2,3,4,5,6\n":      "may be z",
+	"# from RAS to LPS\n1,2,3\n":            "both RAS and LPS",
+	"# CoordinateSystem = 1\n1,2,3\n# CoordinateSystem = RAS\n":            "line 3",
+	"# CoordinateSystem = MNI\n1,2,3\n":                                    "not LPS, RAS",
+	"axis-0,axis-1,axis-2\n1,2,3\n":                                        "either order",
+	`{"markups": []}`:                                                      "no points",
+	`{"markups": 3}`:                                                       "markups files",
+	`{"markups": [{"controlPoints": [{"label": "tip", "position": ""}]}]}`: `"tip", has not been placed`,
+	`{"markups": [{"controlPoints": [{"position": [0, 0, 0], "positionStatus": "undefined"}]}]}`: "has not been placed",
 	"1\t2\t3\n1,234\t2\t3\n":           `line 2: "1,234" is ambiguous`,
 	"1,5;2;3\n1.234;2;3\n":             `line 2: "1.234" is ambiguous, because line 1`,
 	"1;2;3\n1.234,5;2;3\n":             "line 2",
@@ -119,7 +161,7 @@ var faults = map[string]string{
 
 func TestFaults(t *testing.T) {
 	refused := func(text string, dimension int, cause string) {
-		if got, err := Parse(strings.NewReader(text), dimension); err == nil || !strings.Contains(err.Error(), cause) {
+		if got, err := parse(text, in(dimension)); err == nil || !strings.Contains(err.Error(), cause) {
 			t.Errorf("%q: got %v, %v; want an error with %q", text, got, err, cause)
 		}
 	}
@@ -145,10 +187,10 @@ func TestFiles(t *testing.T) {
 		t.Fatal(err)
 	}
 	for _, path := range []string{text, array} {
-		if got, err := Read(path, 3); !slices.Equal(got, twoPoints) {
+		if got, err := Read(path, in(3)); err != nil || !slices.Equal(got.Coordinates, twoPoints) {
 			t.Errorf("%s: got %v, %v", path, got, err)
 		}
-		if _, err := Read(path, 2); err == nil || !strings.HasPrefix(err.Error(), path) {
+		if _, err := Read(path, in(2)); err == nil || !strings.HasPrefix(err.Error(), path) {
 			t.Errorf("%s: got %v for two dimensions", path, err)
 		}
 	}
@@ -164,9 +206,9 @@ func FuzzParse(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, text string, axes uint8) {
 		dimension := int(axes%4) + 1
-		got, err := Parse(strings.NewReader(text), dimension)
+		got, err := parse(text, in(dimension))
 		rows := 1 + strings.Count(text, "\n") + strings.Count(text, "\r")
-		if err == nil && (len(got) == 0 || len(got)%dimension != 0 || len(got) > rows*dimension) {
+		if err == nil && (len(got) == 0 || len(got)%dimension != 0 || len(got) > rows*dimension && !strings.Contains(text, "{")) {
 			t.Errorf("got %v", got)
 		}
 	})

@@ -14,10 +14,16 @@ const maxPreamble = 100
 type table struct {
 	dimension int
 	separator rune
-	// preamble holds the lines above the first point, and comment the last
-	// comment among them, which is where NumPy puts a header.
-	preamble []line
-	comment  line
+	// index says that indices are wanted, should the header offer both kinds.
+	index bool
+	// preamble holds the lines above the first point, and comments those of
+	// them that are comments, which is where NumPy and 3D Slicer put a header.
+	preamble, comments []line
+	// markups says that this is Slicer's file, whose rows may be longer than its header.
+	markups bool
+	// rowNames says that the first column has no name in the header, as R writes it.
+	rowNames bool
+	meaning  meaning
 	// columns holds the place of each coordinate, once the first point is found.
 	columns []int
 	// names is the header, if it chose the columns. Others may then hold anything.
@@ -30,14 +36,14 @@ type table struct {
 var declaredSeparator = regexp.MustCompile(`^"?(?i:sep)=([,;|\t ])"?\s*$`)
 
 func (t *table) add(l line) error {
+	if strings.Trim(l.text, " \t,;\"\u00a0") == "" {
+		if l.comment == "" {
+			return nil
+		}
+		return t.addComment(line{number: l.number, text: l.comment})
+	}
 	if t.columns != nil {
 		return t.addRow(l)
-	}
-	if strings.Trim(l.text, " \t,;\"\u00a0") == "" {
-		if l.comment != "" {
-			t.comment = line{number: l.number, text: l.comment}
-		}
-		return nil
 	}
 	if match := declaredSeparator.FindStringSubmatch(l.text); match != nil {
 		t.separator = rune(match[1][0])
@@ -56,6 +62,9 @@ func (t *table) add(l line) error {
 	}
 	t.separator, t.marks.commaIsDecimal = separator, separator == ';'
 	if err := t.chooseColumns(l, cells); err != nil {
+		return err
+	}
+	if err := t.readRemarks(); err != nil {
 		return err
 	}
 	return t.addRow(l)
@@ -95,7 +104,9 @@ func (t *table) addRow(l line) error {
 		if found := len(filledColumns(cells)); found > t.dimension {
 			return l.errorf("%.60q has %d values, but a point has %d", l.text, found, t.dimension)
 		}
-	} else if len(cells) > len(t.names) || t.separator == blanks && len(cells) != len(t.names) {
+	} else if t.rowNames && !t.isRowName(l, cells, len(t.points)/t.dimension+1) {
+		return l.errorf("%.60q is ambiguous: it has a value more than the header has names, and the first is no row name; name every column", l.text)
+	} else if len(cells) > len(t.names) && !t.markups || t.separator == blanks && len(cells) != len(t.names) {
 		return l.errorf("%.60q has %d values, but the header names %d columns", l.text, len(cells), len(t.names))
 	}
 	if summaryLabel.MatchString(cells[0]) {
@@ -117,14 +128,21 @@ func (t *table) addRow(l line) error {
 	return nil
 }
 
-func (t *table) finish() ([]float64, error) {
+func (t *table) finish(o Options) (*List, error) {
 	if t.columns == nil {
 		return nil, t.noPoints()
 	}
 	if err := t.marks.finish(); err != nil {
 		return nil, err
 	}
-	return t.points, nil
+	list := &List{Coordinates: t.points}
+	if t.rowNames {
+		list.note("the first column has no name, and is taken for row names, as R writes them")
+	}
+	if t.markups && !t.meaning.index {
+		t.meaning.units = slices.Repeat([]string{"mm"}, t.dimension)
+	}
+	return list, t.meaning.place(list, o)
 }
 
 // noPoints blames the first line that looks like an attempt at a point.

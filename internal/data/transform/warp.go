@@ -18,8 +18,14 @@ func ReadWarp(path string, world volume.World) (*volume.Volume, error) {
 	if err != nil {
 		return nil, err
 	}
+	if err := flatten(warp); err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
 	if err := checkWarp(warp, world); err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	if space := warp.World.Space; warp.HasMeasurementFrame() || warp.World.From == volume.NRRD && !warp.HoldsRASVectors() && (space == volume.RAS || space == volume.LAS) {
+		warp.Notes = append(warp.Notes, "the displacements are taken to be in LPS, as in ITK, whatever the file's space and measurement frame")
 	}
 	stored := *warp
 	if warp.Channels < world.Dimension() {
@@ -39,6 +45,15 @@ func ReadWarp(path string, world volume.World) (*volume.Volume, error) {
 		}
 	}
 	return warp, nil
+}
+
+// flatten drops the third axis of a field in the plane, which NIfTI needs so as to reach its fifth.
+func flatten(warp *volume.Volume) (err error) {
+	if warp.Dimension() == 3 && warp.Shape[2] == 1 && warp.Channels == 2 && warp.IsCartesian() {
+		warp.Shape, warp.World.Axes, warp.Lattice = warp.Shape[:2], warp.World.Axes[:2], volume.Cartesian(2)
+		warp.Layout, err = warp.Lattice.Layout()
+	}
+	return err
 }
 
 func checkWarp(warp *volume.Volume, world volume.World) error {

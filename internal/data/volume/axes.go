@@ -93,6 +93,7 @@ func (h *header) settleAxes(o ReadOptions) error {
 	if err := h.pickFrame(o.Frame); err != nil {
 		return err
 	}
+	h.describeDomain()
 	return h.gatherChannels(o)
 }
 
@@ -109,7 +110,12 @@ func (h *header) reassign(i int, to role) {
 			}
 		}
 		if h.world != nil && h.world.check(len(h.world.Axes)) == nil && left < len(h.world.Axes) {
+			label := axes[i].label
 			*h.world, axes[i].axisMeaning = h.world.without(left)
+			axes[i].label = label
+			if len(h.metadata.measurementFrame) > h.world.Dimension() {
+				h.metadata.measurementFrame = World{Origin: h.metadata.measurementFrame[0], Axes: h.metadata.measurementFrame}.cropped(h.world.Dimension()).Axes
+			}
 		}
 	}
 	axes[i].role, axes[i].target = to, 0
@@ -194,7 +200,7 @@ func (h *header) gatherChannels(o ReadOptions) error {
 		case axis.role == domainRole:
 			after++
 		case axis.holdsChannels() && !axis.picked && axis.size > 1:
-			h.metadata.channels = append(h.metadata.channels, channelAxis{axis.size, channels, after, axis.axisMeaning})
+			h.metadata.channels = append(h.metadata.channels, channelAxis{axis.size, channels, after, axis.role == componentRole, axis.axisMeaning})
 			h.storage.axes[i].target, channels, last = channels, channels*axis.size, axis
 		}
 	}

@@ -24,13 +24,15 @@ type channelAxis struct {
 	stride int
 	// after is how many axes of the lattice came before this one in the file.
 	after int
+	// component tells the parts of one value from a series.
+	component bool
 	axisMeaning
 }
 
 // axisMeaning is what a header says of an axis that is not one of space.
 type axisMeaning struct {
 	// kind is in NRRD's words, as in "3-vector".
-	kind, label, unit string
+	kind, label, unit, centering string
 	// Entry i is at start + i·step. A step of zero is unknown.
 	start, step float64
 }

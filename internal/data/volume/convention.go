@@ -45,6 +45,16 @@ func (w World) FactorsToITK() []float64 {
 	return factors
 }
 
+// IsAnatomical reports whether the world says which ways are left, front and up.
+func (w World) IsAnatomical() bool {
+	return slices.Contains([]string{RAS, LAS, LPS}, strings.TrimSuffix(w.Space, timeSuffix))
+}
+
+// IsIndex reports whether the world's coordinates are the lattice's.
+func (w World) IsIndex() bool {
+	return slices.EqualFunc(w.FromLattice(), Identity(len(w.Axes)).FromLattice(), slices.Equal)
+}
+
 // isBare reports whether nothing says how the world relates to another.
 func (w World) isBare() bool { return w.From == Bare && w.Space == "" }
 

@@ -68,19 +68,22 @@ func (d *binaryDecoder) read(stored []byte) error {
 
 // finish reads to the end, which is also what verifies a checksum.
 func (d *binaryDecoder) finish() error {
-	const countLimit = 16 << 20
+	countLimit := d.need + 16<<20
 	tail, err := io.ReadAll(io.LimitReader(d.data, maxLineEnd+1))
 	var more int64
 	if err == nil {
-		more, err = io.Copy(io.Discard, io.LimitReader(d.data, d.padding+countLimit))
+		more, err = io.Copy(io.Discard, io.LimitReader(d.data, countLimit))
 	}
 	extra := int64(len(tail)) + more
 	switch {
 	case err != nil:
 		return damaged(d.encoding, err)
-	case extra <= d.padding, string(tail) == "\n", string(tail) == "\r\n":
+	case extra == 0, string(tail) == "\n", string(tail) == "\r\n":
 		return nil
-	case extra > d.padding+countLimit:
+	case d.allows(extra, d.need):
+		d.ignored += extra
+		return nil
+	case extra > countLimit:
 		return fmt.Errorf("the sizes disagree with the data: %s take %d bytes, but there are far more", d.contents(), d.need)
 	}
 	return d.wrongLength(d.need, d.need+extra)

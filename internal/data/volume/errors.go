@@ -9,9 +9,11 @@ import (
 // user gives those options, and can add that.
 var (
 	ErrUnknownFormat = errors.New("not a NRRD, NIfTI or NPY file")
+	ErrOtherFormat   = errors.New("this format is not read; the formats are NRRD, NIfTI, NPY and raw")
 	ErrOwnGeometry   = errors.New("the file has its own geometry")
 	ErrOwnHeader     = errors.New("the file has its own header")
 	ErrOwnLattice    = errors.New("the file names its own lattice")
+	ErrManyAxes      = fmt.Errorf("a volume has 1 to %d axes", MaxDimension)
 	ErrNoShape       = errors.New("a raw file needs a shape")
 	ErrNoType        = errors.New("a raw file needs a type as well as a shape")
 	ErrNegativeSkip  = errors.New("the bytes to skip are negative")
@@ -20,6 +22,9 @@ var (
 // NoteLastAxis is the note on a file that does not say whether its last axis
 // is one of space. ReadOptions.Frame and ReadOptions.ChannelAxis settle that.
 const NoteLastAxis = "the last axis is taken for one of space, so values are blended along it, though it may list times or colours"
+
+// NoteSheared is the note on a NIfTI output whose axes are not perpendicular.
+const NoteSheared = "the output has no qform, and ITK will not open it, because its axes are not perpendicular"
 
 // FrameError says that ReadOptions.Frame picks none of a file's volumes.
 type FrameError struct {

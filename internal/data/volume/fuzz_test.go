@@ -4,6 +4,7 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"testing"
 
 	"github.com/google/go-cmp/cmp/cmpopts"
@@ -30,7 +31,7 @@ func fuzzReader(f *testing.F, seeds ...map[string]string) {
 		}
 		path := filepath.Join(root, "in")
 		must(t, os.WriteFile(path, content, 0o666))
-		v, err := Read(path, ReadOptions{TimeAsAxis: timeAsAxis})
+		v, err := Read(path, ReadOptions{TimeAsAxis: timeAsAxis, Whole: true, Native: timeAsAxis})
 		if err != nil {
 			if len(err.Error()) > 1000+2*len(content) {
 				t.Fatalf("the message is %d bytes long", len(err.Error()))
@@ -39,7 +40,7 @@ func fuzzReader(f *testing.F, seeds ...map[string]string) {
 		}
 		must(t, v.Check())
 		for _, extension := range []string{".nrrd", ".npy", ".nii"} {
-			files, err := outputFiles(extension, v, 0)
+			files, _, err := newDraft(v, v.Held()).files(extension)
 			if extension != ".nrrd" && (err != nil || !v.IsCartesian()) {
 				continue
 			}
@@ -48,9 +49,15 @@ func fuzzReader(f *testing.F, seeds ...map[string]string) {
 			must(t, err)
 			must(t, files[0].Fill(file))
 			must(t, file.Close())
-			again, err := Read(path, ReadOptions{TimeAsAxis: v.Dimension() == 4})
+			again, err := Read(path, ReadOptions{TimeAsAxis: v.Dimension() == 4, Whole: true})
 			must(t, err)
-			equal(t, extension, values(v), values(again), cmpopts.EquateNaNs())
+			// A format may have its own order for several axes of channels, or for a tensor.
+			want, got := values(v), values(again)
+			if len(v.channelAxes()) > 1 || v.Kind() == Tensor {
+				slices.Sort(want)
+				slices.Sort(got)
+			}
+			equal(t, extension, want, got, cmpopts.EquateNaNs())
 		}
 	})
 }

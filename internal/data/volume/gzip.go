@@ -3,10 +3,13 @@ package volume
 import (
 	"bufio"
 	"bytes"
-	"compress/gzip"
 	"encoding/binary"
 	"io"
 	"os"
+	"runtime"
+
+	"github.com/klauspost/compress/gzip"
+	"github.com/klauspost/pgzip"
 )
 
 var gzipMagic = []byte{0x1f, 0x8b}
@@ -33,6 +36,26 @@ func (r gzipReader) Read(p []byte) (int, error) {
 		}
 	}
 	return n, err
+}
+
+// gzipped compresses on every core. The result is one member, which any reader of gzip takes.
+func gzipped(fill func(io.Writer) error) func(io.Writer) error {
+	const blockBytes = 256 << 10
+	return func(w io.Writer) error {
+		// Higher levels take several times as long, and gain little on samples.
+		zipped, err := pgzip.NewWriterLevel(w, pgzip.BestSpeed)
+		if err != nil {
+			return err
+		}
+		if err := zipped.SetConcurrency(blockBytes, 2*runtime.GOMAXPROCS(0)); err != nil {
+			return err
+		}
+		if err := fill(zipped); err != nil {
+			_ = zipped.Close() // This only ends its goroutines.
+			return err
+		}
+		return zipped.Close()
+	}
 }
 
 // gzipTrailerAgrees reports whether a stream ends by stating the given length,

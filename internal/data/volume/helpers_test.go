@@ -43,7 +43,7 @@ func must(t testing.TB, err error) {
 
 func equal(t *testing.T, what string, want, got any, options ...cmp.Option) {
 	t.Helper()
-	if diff := cmp.Diff(want, got, append(options, cmpopts.IgnoreUnexported(Volume{}), cmpopts.IgnoreFields(World{}, "From"), cmpopts.IgnoreFields(Volume{}, "Notes"))...); diff != "" {
+	if diff := cmp.Diff(want, got, append(options, cmpopts.IgnoreUnexported(Volume{}), cmpopts.IgnoreFields(World{}, "From", "Qform", "Centred"), cmpopts.IgnoreFields(Volume{}, "Notes"))...); diff != "" {
 		t.Errorf("%s (-want +got):\n%s", what, diff)
 	}
 }

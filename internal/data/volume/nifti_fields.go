@@ -14,11 +14,20 @@ type niftiFields struct {
 	datatype, bitpix        [1]float64
 	voxOffset, toffset      [1]float64
 	scaling                 [2]float64 // slope and intercept
-	intent                  [1]float64
 	units                   [1]float64
 	codes                   [2]float64 // of the qform and the sform
 	quaternion, qformOffset [3]float64
 	sform                   [12]float64 // three rows
+
+	intent, dimInfo          [1]float64
+	intentParameters         [3]float64
+	window                   [2]float64 // cal_max and cal_min
+	sliceCode, sliceDuration [1]float64
+	sliceStart, sliceEnd     [1]float64
+	description              [80]byte
+	auxiliaryFile            [24]byte
+	intentName               [16]byte
+	unused                   [15]byte
 }
 
 // niftiVersion is the layout of one version's header.
@@ -56,16 +65,28 @@ func (f *niftiFields) slots(version niftiVersion) []niftiSlot {
 		return []niftiSlot{
 			{40, Int16, f.dim[:]}, {70, Int16, f.datatype[:]}, {72, Int16, f.bitpix[:]},
 			{76, Float32, f.pixdim[:]}, {108, Float32, f.voxOffset[:]}, {112, Float32, f.scaling[:]},
-			{68, Int16, f.intent[:]}, {123, Uint8, f.units[:]}, {136, Float32, f.toffset[:]}, {252, Int16, f.codes[:]},
+			{123, Uint8, f.units[:]}, {136, Float32, f.toffset[:]}, {252, Int16, f.codes[:]},
 			{256, Float32, f.quaternion[:]}, {268, Float32, f.qformOffset[:]}, {280, Float32, f.sform[:]},
+			{39, Uint8, f.dimInfo[:]}, {56, Float32, f.intentParameters[:]}, {68, Int16, f.intent[:]}, {74, Int16, f.sliceStart[:]},
+			{120, Int16, f.sliceEnd[:]}, {122, Uint8, f.sliceCode[:]}, {124, Float32, f.window[:]}, {132, Float32, f.sliceDuration[:]},
 		}
 	}
 	return []niftiSlot{
 		{12, Int16, f.datatype[:]}, {14, Int16, f.bitpix[:]}, {16, Int64, f.dim[:]},
 		{104, Float64, f.pixdim[:]}, {168, Int64, f.voxOffset[:]}, {176, Float64, f.scaling[:]},
 		{216, Float64, f.toffset[:]}, {344, Int32, f.codes[:]}, {352, Float64, f.quaternion[:]},
-		{376, Float64, f.qformOffset[:]}, {400, Float64, f.sform[:]}, {504, Int32, f.intent[:]}, {500, Int32, f.units[:]},
+		{376, Float64, f.qformOffset[:]}, {400, Float64, f.sform[:]}, {500, Int32, f.units[:]},
+		{80, Float64, f.intentParameters[:]}, {192, Float64, f.window[:]}, {208, Float64, f.sliceDuration[:]}, {224, Int64, f.sliceStart[:]},
+		{232, Int64, f.sliceEnd[:]}, {496, Int32, f.sliceCode[:]}, {504, Int32, f.intent[:]}, {524, Uint8, f.dimInfo[:]},
 	}
+}
+
+// texts is slots for the fields that hold text, by their offsets.
+func (f *niftiFields) texts(version niftiVersion) map[int][]byte {
+	if version == nifti1 {
+		return map[int][]byte{14: f.unused[:], 148: f.description[:], 228: f.auxiliaryFile[:], 328: f.intentName[:]}
+	}
+	return map[int][]byte{240: f.description[:], 320: f.auxiliaryFile[:], 508: f.intentName[:], 525: f.unused[:]}
 }
 
 func decodeNIfTIFields(start []byte, version niftiVersion, bigEndian bool) *niftiFields {
@@ -77,21 +98,27 @@ func decodeNIfTIFields(start []byte, version niftiVersion, bigEndian bool) *nift
 		}
 		decodeLittleEndian(slot.values, stored, slot.stored)
 	}
+	for offset, text := range f.texts(version) {
+		copy(text, start[offset:])
+	}
 	return f
 }
 
 // encode returns a little-endian header for a single file.
-func (f *niftiFields) encode() []byte {
+func (f *niftiFields) encode(extensions []niftiExtension) []byte {
 	version := nifti1
 	if !f.fitsVersion1() {
 		version = nifti2
 	}
-	f.voxOffset[0] = float64(version.dataStart())
-	head := make([]byte, version.dataStart())
+	head := appendExtensions(make([]byte, version.size), extensions)
+	f.voxOffset[0] = float64(len(head))
 	binary.LittleEndian.PutUint32(head, uint32(version.size))
 	copy(head[version.magicOffset:], version.single)
 	for _, slot := range f.slots(version) {
 		encodeLittleEndian(head[slot.offset:], slot.values, slot.stored)
+	}
+	for offset, text := range f.texts(version) {
+		copy(head[offset:], text)
 	}
 	return head
 }
@@ -127,9 +154,3 @@ func niftiByteOrder(start []byte) binary.ByteOrder {
 func hasNIfTIMagic(start []byte) bool {
 	return niftiByteOrder(start) != nil && (nifti1.magic(start) == nifti1.single || nifti2.magic(start) == nifti2.single)
 }
-
-// The codes of xyzt_units. The first name of each is the one that we read it as.
-var (
-	niftiLengthUnits = map[int][]string{1: {"m", "meter", "metre"}, 2: {"mm", "millimeter", "millimetre"}, 3: {"um", "µm", "μm", "micron", "micrometer", "micrometre"}}
-	niftiTimeUnits   = map[int][]string{8: {"s", "sec", "second"}, 16: {"ms", "msec"}, 24: {"us", "usec"}, 32: {"Hz"}, 40: {"ppm"}, 48: {"rad/s"}}
-)

@@ -9,7 +9,7 @@ import (
 func nifti(change func(*niftiFields)) string {
 	f := &niftiFields{dim: [8]float64{3, 3, 2, 1}, pixdim: [8]float64{1, 2, 3, 4, 5}, datatype: [1]float64{2}}
 	change(f)
-	return string(f.encode()) + six
+	return string(f.encode(nil)) + six
 }
 
 var (
@@ -77,16 +77,13 @@ var niftiFaults = map[string]string{
 	plainNIfTI[:344] + "\x00\x00\x00\x00": "Analyze 7.5",
 	plainNIfTI[:344] + nifti1.pair:        ".img file",
 	seriesNIfTI:                           "time series of 2 volumes",
-	plainNIfTI[:108] + "\x00\x00\xc0\x7f" + plainNIfTI[112:]:                                   "vox_offset is NaN",
-	nifti(func(f *niftiFields) { f.datatype[0] = 32 }):                                         "real numbers",
-	nifti(func(f *niftiFields) { f.datatype[0] = 0 }):                                          "real numbers",
-	nifti(func(f *niftiFields) { f.datatype[0], f.dim[1] = 128, 1 }):                           "3 components",
-	nifti(func(f *niftiFields) { f.dim[0] = 0 }):                                               "1 to 7 axes",
-	nifti(func(f *niftiFields) { f.dim[2] = -2 }):                                              "dim[2] is -2",
-	nifti(func(f *niftiFields) { f.dim = [8]float64{3, 1 << 30, 1 << 30, 1 << 30} }):           "limit",
-	nifti(func(f *niftiFields) { f.codes[1] = 1 }):                                             "not zero",
-	nifti(func(f *niftiFields) { f.scaling = [2]float64{2, math.Inf(1)} }):                     "scl_inter",
-	nifti(func(f *niftiFields) { f.codes[0], f.quaternion = 1, [3]float64{math.NaN(), 0, 0} }): "finite",
+	plainNIfTI[:108] + "\x00\x00\xc0\x7f" + plainNIfTI[112:]:                         "vox_offset is NaN",
+	nifti(func(f *niftiFields) { f.datatype[0] = 32 }):                               "real numbers",
+	nifti(func(f *niftiFields) { f.datatype[0] = 0 }):                                "real numbers",
+	nifti(func(f *niftiFields) { f.datatype[0], f.dim[1] = 128, 1 }):                 "3 components",
+	nifti(func(f *niftiFields) { f.dim[0] = 0 }):                                     "1 to 7 axes",
+	nifti(func(f *niftiFields) { f.dim[2] = -2 }):                                    "dim[2] is -2",
+	nifti(func(f *niftiFields) { f.dim = [8]float64{3, 1 << 30, 1 << 30, 1 << 30} }): "limit",
 }
 
 func TestNIfTIFaults(t *testing.T) {

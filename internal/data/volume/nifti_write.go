@@ -1,62 +1,30 @@
 package volume
 
 import (
+	"cmp"
 	"errors"
-	"math"
+	"fmt"
 	"slices"
 	"strings"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/spatial/r3"
 )
 
-// niftiScannerFrame is the code for coordinates that no atlas is known to define.
-const niftiScannerFrame = 1
-
-// niftiHeaderBytes writes the geometry as an sform, and also as a qform if the
-// axes are perpendicular, since some tools read only one of the two.
-func niftiHeaderBytes(v *Volume, t Type) ([]byte, error) {
-	w := v.World.inRAS()
-	if !separatesTime(w) {
+// niftiHeader also settles the order and the scaling of the samples.
+func (d *draft) niftiHeader() ([]byte, error) {
+	if !separatesTime(d.World) {
 		return nil, errors.New("NIfTI holds three coordinates of space and a separate one of time, which this geometry does not fit; use .nrrd")
 	}
-	w = w.padded(4)
-	f := &niftiFields{dim: [8]float64{float64(v.Dimension()), 1, 1, 1, 1, 1, 1, 1}, pixdim: [8]float64{1, 1, 1, 1, 1, 1, 1, 1}}
-	for a, size := range v.Shape {
-		f.dim[a+1] = float64(size)
+	f := &niftiFields{dim: [8]float64{1, 1, 1, 1, 1, 1, 1, 1}, pixdim: [8]float64{1, 1, 1, 1, 1, 1, 1, 1}}
+	f.datatype[0], f.bitpix[0] = float64(types[d.stored].nifti), float64(8*d.stored.Size())
+	d.chooseScaling()
+	f.scaling = [2]float64{cmp.Or(d.slope, 1), d.intercept}
+	f.writeMeaning(d)
+	if err := f.writeAxes(d); err != nil {
+		return nil, err
 	}
-	if v.Channels > 1 {
-		f.dim[0] = max(f.dim[0], 3) + 1
-		f.dim[int(f.dim[0])] = float64(v.Channels)
-	}
-	if v.Labels {
-		f.intent[0] = 1002
-	}
-	f.datatype[0], f.bitpix[0], f.scaling[0] = float64(types[t].nifti), float64(8*t.Size()), 1
-	if v.Dimension() == 4 {
-		f.pixdim[4], f.toffset[0] = w.Axes[3][3], w.Origin[3]
-	}
-	if w.Units != nil {
-		f.units[0] = float64(unitCode(niftiLengthUnits, w.Units[0]) | unitCode(niftiTimeUnits, w.Units[3]))
-	}
-	f.codes[1] = niftiScannerFrame
-	if 1 <= w.Frame && w.Frame <= 5 {
-		f.codes[1] = float64(w.Frame)
-	}
-	axes := threeAxes(w)
-	for c, column := range append(axes[:], r3.Vec{X: w.Origin[0], Y: w.Origin[1], Z: w.Origin[2]}) {
-		f.sform[c], f.sform[4+c], f.sform[8+c] = column.X, column.Y, column.Z
-	}
-	for a, axis := range axes {
-		f.pixdim[a+1], axes[a] = r3.Norm(axis), r3.Unit(axis)
-	}
-	if skew := max(math.Abs(r3.Dot(axes[0], axes[1])), math.Abs(r3.Dot(axes[0], axes[2])), math.Abs(r3.Dot(axes[1], axes[2]))); skew < 1e-5 {
-		if r3.Dot(r3.Cross(axes[0], axes[1]), axes[2]) < 0 {
-			f.pixdim[0], axes[2] = -1, r3.Scale(-1, axes[2])
-		}
-		f.codes[0], f.quaternion, f.qformOffset = f.codes[1], quaternionOf(axes), [3]float64(w.Origin)
-	}
-	return f.encode(), nil
+	f.writeForms(d, f.writeLengthUnit(d))
+	return f.encode(d.metadata.extensions), nil
 }
 
 // separatesTime reports whether only a fourth axis moves along a fourth
@@ -73,45 +41,121 @@ func separatesTime(w World) bool {
 	return true
 }
 
-func unitCode(codes map[int][]string, unit string) int {
-	for code, names := range codes {
-		if slices.Contains(names, unit) || len(unit) > 3 && slices.Contains(names, strings.TrimSuffix(strings.ToLower(unit), "s")) {
-			return code
+func (f *niftiFields) writeMeaning(d *draft) {
+	m := &d.metadata
+	if !m.hasLabelIntent() && d.Labels {
+		f.intent[0] = labelIntent
+	}
+	for _, k := range m.keys {
+		if !(k.key == "intent_code" && f.intent[0] != 0) && !f.setKey(k.key, k.value) {
+			d.omittedKeys = append(d.omittedKeys, k.key)
 		}
 	}
-	return 0
-}
-
-// threeAxes completes the axes of a line or a slice with perpendicular unit vectors.
-func threeAxes(w World) (axes [3]r3.Vec) {
-	for a, axis := range w.Axes[:min(len(w.Axes), 3)] {
-		axes[a] = r3.Vec{X: axis[0], Y: axis[1], Z: axis[2]}
-	}
-	if len(w.Axes) < 2 {
-		up := r3.Vec{Z: 1}
-		if math.Abs(r3.Unit(axes[0]).Z) > 0.9 {
-			up = r3.Vec{X: 1}
+	for _, k := range m.fields {
+		if k.key != "content" || m.keys.get("descrip") != "" || !f.setKey("descrip", escapeValue.Replace(k.value)) {
+			d.omit("the field %q", k.key)
 		}
-		axes[1] = r3.Unit(r3.Cross(up, axes[0]))
 	}
-	if len(w.Axes) < 3 {
-		axes[2] = r3.Unit(r3.Cross(r3.Unit(axes[0]), r3.Unit(axes[1])))
-	}
-	return axes
+	d.omitNRRDText()
 }
 
-// quaternionOf returns the imaginary part of the rotation that has these
-// columns, taking its real part as not negative. Each row of the table is the
-// quaternion times four times one of its parts, and the largest part loses least.
-func quaternionOf(columns [3]r3.Vec) [3]float64 {
-	x, y, z := columns[0], columns[1], columns[2]
-	products := [4][4]float64{
-		{1 + x.X + y.Y + z.Z, y.Z - z.Y, z.X - x.Z, x.Y - y.X},
-		{y.Z - z.Y, 1 + x.X - y.Y - z.Z, x.Y + y.X, z.X + x.Z},
-		{z.X - x.Z, x.Y + y.X, 1 - x.X + y.Y - z.Z, y.Z + z.Y},
-		{x.Y - y.X, z.X + x.Z, y.Z + z.Y, 1 - x.X - y.Y + z.Z},
+// writeAxes puts a colour in the datatype, a series on the fourth axis, and components after it.
+func (f *niftiFields) writeAxes(d *draft) error {
+	sizes := slices.Clone(d.Shape)
+	padTo := func(n int) {
+		for len(sizes) < n {
+			sizes = append(sizes, 1)
+		}
 	}
-	q := products[floats.MaxIdx([]float64{products[0][0], products[1][1], products[2][2], products[3][3]})][:]
-	floats.Scale(math.Copysign(1/floats.Norm(q, 2), q[0]), q)
-	return [3]float64(q[1:])
+	if d.metadata.slice {
+		padTo(3)
+	}
+	time := d.metadata.instant
+	if w := d.World.padded(4); len(sizes) == 4 {
+		time = axisMeaning{start: w.Origin[3], step: w.Axes[3][3]}
+		if w.Units != nil {
+			time.unit = w.Units[3]
+		}
+	}
+	d.arrangement = arrangement{swapsTensors: d.metadata.format == NRRD}
+	axes := d.channelAxes()
+	if i := slices.IndexFunc(axes, func(a channelAxis) bool { return !a.component }); i >= 0 && len(sizes) < 4 {
+		padTo(3)
+		time, sizes, d.outer = axes[i].axisMeaning, append(sizes, axes[i].size), []channelAxis{axes[i]}
+		axes = slices.Delete(axes, i, i+1)
+	}
+	for _, axis := range axes {
+		colour := findIntent(niftiColours, func(i componentIntent) bool { return i.describes(axis) })
+		if colour.size > 0 && d.stored == Uint8 && d.slope == 0 && d.inner == nil && f.intent[0] < vectorIntent {
+			f.datatype[0], f.bitpix[0], d.inner = float64(colour.code), float64(8*colour.size), []channelAxis{axis}
+			continue
+		}
+		if padTo(4); len(sizes) == 4 {
+			f.writeComponentIntent(d, axis)
+		}
+		sizes, d.outer = append(sizes, axis.size), append(d.outer, axis)
+	}
+	if len(sizes) >= len(f.dim) {
+		return fmt.Errorf("NIfTI holds 7 axes, but these samples need %d; use .nrrd", len(sizes))
+	}
+	f.dim[0] = float64(len(sizes))
+	for a, size := range sizes {
+		f.dim[a+1] = float64(size)
+	}
+	f.writeTime(d, time)
+	return nil
+}
+
+func (f *niftiFields) writeComponentIntent(d *draft, axis channelAxis) {
+	if axis.kind == "" || !axis.component || f.intent[0] != 0 {
+		return
+	}
+	intent := findIntent(componentIntents, func(i componentIntent) bool { return i.describes(axis) })
+	if intent.code == 0 {
+		intent.code = vectorIntent
+		if !strings.HasSuffix(strings.ToLower(axis.kind), "-vector") {
+			d.omit("the kind %.40q", axis.kind)
+		}
+	}
+	f.intent[0], f.intentParameters[0], f.intentParameters[1] = float64(intent.code), intent.p1, intent.p2
+}
+
+func (f *niftiFields) writeTime(d *draft, time axisMeaning) {
+	factor := 1.0
+	switch u := unitNamed(timeUnits, time.unit); {
+	case u.known():
+		held := u.nearestCoded(timeUnits)
+		factor, f.units[0] = u.in(held), float64(held.nifti)
+	case time.unit != "":
+		d.omit("the unit %.40q", time.unit)
+	}
+	if time.step < 0 {
+		d.omit("a time step that is negative")
+	} else if time.step > 0 {
+		f.pixdim[4] = time.step * factor
+	}
+	f.toffset[0] = time.start * factor
+}
+
+// writeLengthUnit returns the world's space, with three coordinates in one unit that NIfTI has a code for.
+func (f *niftiFields) writeLengthUnit(d *draft) World {
+	w := d.World.cropped(3)
+	w.Space = strings.TrimSuffix(w.Space, timeSuffix)
+	var held unit
+	factors := []float64{1, 1, 1}
+	for j, name := range d.World.Units[:min(len(d.World.Units), 3)] {
+		switch u := d.World.lengthUnit(j); {
+		case u.known():
+			held = cmp.Or(held, u.nearestCoded(lengthUnits))
+			factors[j] = u.in(held)
+		case name != "":
+			d.omit("the unit %.40q", name)
+		}
+	}
+	f.units[0] += float64(held.nifti)
+	if slices.Equal(factors, []float64{1, 1, 1}) {
+		return w
+	}
+	d.note("lengths are converted to %s, because NIfTI has no code for the input's unit", held.name())
+	return w.moved(Scaling(factors))
 }

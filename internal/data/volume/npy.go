@@ -6,13 +6,15 @@ package volume
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"net/url"
-	"reflect"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -46,10 +48,7 @@ func readNPYHeader(path string, content io.Reader, wrapping encoding) (*header, 
 	if descr == nil {
 		return nil, errors.New("the array holds records, not numbers; save one field of it")
 	}
-	t := findType(func(t Type) bool { return types[t].npy == descr[2] })
-	if descr[2] == "b1" {
-		t = Uint8
-	}
+	t := npyTypeOf(descr[2])
 	if t == 0 {
 		return nil, fmt.Errorf("the array's dtype is %.40q, but samples must be real numbers of at most 64 bits", descr[1]+descr[2])
 	}
@@ -63,13 +62,26 @@ func readNPYHeader(path string, content io.Reader, wrapping encoding) (*header, 
 	}
 	h := &header{storage: storage{
 		files: []string{path}, encoding: wrapping, byteSkip: length,
-		sampleType: t, bigEndian: descr[1] == ">", axes: domainAxes(sizes),
+		sampleType: t, bigEndian: descr[1] == ">", axes: domainAxes(sizes), surplus: anySurplus,
 	}}
 	h.storage.reversed = order[1] == "False"
 	if hasWorld {
-		h.world, err = parseNPYWorld(strings.TrimSpace(comment))
+		err = h.readNPYComment(strings.TrimSpace(comment))
 	}
 	return h, err
+}
+
+// npyAliases are NumPy's other names for types, as on 64-bit Linux and macOS.
+var npyAliases = map[Type]string{
+	Int8: "b byte", Uint8: "B ubyte b1 ? bool bool_", Int16: "h short", Uint16: "H ushort", Int32: "i intc", Uint32: "I uintc",
+	Int64: "l q p n int int_ intp long longlong", Uint64: "L Q P N uint uintp ulong ulonglong",
+	Float16: "e half", Float32: "f single", Float64: "d double float",
+}
+
+func npyTypeOf(name string) Type {
+	return findType(func(t Type) bool {
+		return name == types[t].npy || name == types[t].name || slices.Contains(strings.Fields(npyAliases[t]), name)
+	})
 }
 
 // readNPYText returns the header's text, and the number of bytes before the samples.
@@ -102,50 +114,99 @@ func readNPYText(content io.Reader) (string, int64, error) {
 	return text.String(), int64(len(prefix)+width) + length, nil
 }
 
-func parseNPYWorld(comment string) (*World, error) {
-	bad := errors.New("the world comment in the NPY header is damaged")
+// readNPYComment reads what npyComment wrote.
+func (h *header) readNPYComment(comment string) error {
 	values, err := url.ParseQuery(comment)
-	if err != nil {
-		return nil, bad
+	numbers := func(text string) []float64 {
+		numbers, fault := parseNumbers(strings.Fields(text))
+		err = errors.Join(err, fault)
+		return numbers
 	}
-	w := &World{Space: values.Get("space"), Units: values["unit"]}
-	if w.Frame, err = strconv.Atoi(values.Get("frame")); err != nil {
-		return nil, bad
-	}
-	if w.Origin, err = parseNumbers(strings.Fields(values.Get("origin"))); err != nil {
-		return nil, bad
-	}
-	for _, text := range values["axis"] {
-		axis, err := parseNumbers(strings.Fields(text))
-		if err != nil {
-			return nil, bad
+	whole := func(text string, limit int) int {
+		n, fault := strconv.Atoi(text)
+		if fault != nil || n < 0 || n >= limit {
+			n, err = 0, strconv.ErrRange
 		}
-		w.Axes = append(w.Axes, axis)
+		return n
 	}
-	return w, nil
+	for _, axis := range values["channels"] {
+		if i := whole(axis, len(h.storage.axes)); err == nil {
+			h.reassign(i, timeRole)
+		}
+	}
+	h.metadata.setLabels(values.Has("labels"))
+	if values.Has("origin") {
+		h.world = &World{Origin: numbers(values.Get("origin")), Space: values.Get("space"), Units: values["unit"],
+			Frame: whole(values.Get("frame"), math.MaxInt32), From: Format(whole(cmp.Or(values.Get("from"), "0"), int(NIfTI)+1))}
+		for _, axis := range values["axis"] {
+			h.world.Axes = append(h.world.Axes, numbers(axis))
+		}
+	}
+	if err != nil {
+		return errors.New("the world comment in the NPY header is damaged")
+	}
+	return nil
 }
 
-func npyHeaderBytes(v *Volume, t Type, a arrangement) []byte {
-	sizes := a.sizes(v.Shape)
+// npyComment holds the world, which axes list channels, and whether the values are labels.
+func (d *draft) npyComment() string {
+	values, w := url.Values{}, d.World
+	if w.Space != "" || w.Units != nil || !w.IsIndex() {
+		values = url.Values{"origin": {joinNumbers(w.Origin, " ")}, "space": {w.Space}, "frame": {strconv.Itoa(w.Frame)}, "from": {strconv.Itoa(int(w.From))}}
+		for _, axis := range w.Axes {
+			values.Add("axis", joinNumbers(axis, " "))
+		}
+		for _, unit := range w.Units {
+			values.Add("unit", plainText(unit))
+		}
+	}
+	for i, isChannel := range arrange(d.arrangement, make([]bool, d.Dimension()), func(channelAxis) bool { return true }) {
+		if isChannel {
+			values.Add("channels", strconv.Itoa(i))
+		}
+	}
+	if d.Labels {
+		values.Set("labels", "1")
+	}
+	if len(values) == 0 {
+		return ""
+	}
+	return " " + npyWorldMark + values.Encode()
+}
+
+func (d *draft) npyHeader() []byte {
+	d.omitForNPY()
+	sizes := d.sizes(d.Shape)
 	order, shape := "<", joinNumbers(sizes, ", ")
-	if t.Size() == 1 {
+	if d.stored.Size() == 1 {
 		order = "|"
 	}
 	if len(sizes) == 1 {
 		shape += ","
 	}
-	text := fmt.Sprintf("{'descr': '%s%s', 'fortran_order': True, 'shape': (%s), }", order, types[t].npy, shape)
-	if w := v.World; !reflect.DeepEqual(w, Identity(v.Dimension())) {
-		values := url.Values{"origin": {joinNumbers(w.Origin, " ")}, "space": {w.Space}, "frame": {strconv.Itoa(w.Frame)}}
-		for _, axis := range w.Axes {
-			values.Add("axis", joinNumbers(axis, " "))
-		}
-		for _, unit := range w.Units {
-			values.Add("unit", plainUnit(unit))
-		}
-		text += " " + npyWorldMark + values.Encode()
-	}
+	text := fmt.Sprintf("{'descr': '%s%s', 'fortran_order': True, 'shape': (%s), }", order, types[d.stored].npy, shape) + d.npyComment()
 	const prefixLength, alignment = len(npyMagic) + 4, 64
 	text += strings.Repeat(" ", alignment-1-(prefixLength+len(text))%alignment) + "\n"
 	return append(binary.LittleEndian.AppendUint16([]byte(npyMagic+"\x01\x00"), uint16(len(text))), text...)
+}
+
+func (d *draft) omitForNPY() {
+	d.omitNRRDText()
+	d.omitNIfTIParts()
+	for _, k := range d.metadata.keys {
+		if k.key != "intent_code" || !d.metadata.hasLabelIntent() {
+			d.omittedKeys = append(d.omittedKeys, k.key)
+		}
+	}
+	for _, name := range d.metadata.fields.names() {
+		d.omit("the field %q", name)
+	}
+	for _, axis := range d.channelAxes() {
+		if axis.step != 0 {
+			d.omit("the series' step of %s", strings.TrimSpace(fmt.Sprintf("%.6g %s", axis.step, axis.unit)))
+		}
+		if axis.class() != Series {
+			d.omit("the kind %.40q", axis.kind)
+		}
+	}
 }

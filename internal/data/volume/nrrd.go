@@ -9,6 +9,7 @@ import (
 	"io"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -33,7 +34,7 @@ var (
 	numberedFiles = regexp.MustCompile(`^((?:[^%]|%%)*%\d{0,2}(?:\.\d{1,2})?d(?:[^%]|%%)*?)\s+(-?\d{1,9})\s+(-?\d{1,9})\s+(-?\d{1,9})(?:\s+\d+)?$`)
 )
 
-func readNRRDHeader(path string, content io.Reader, timeAsAxis bool) (*header, error) {
+func readNRRDHeader(path string, content io.Reader, o ReadOptions) (*header, error) {
 	f, err := readNRRDFields(content)
 	if err != nil {
 		return nil, err
@@ -43,11 +44,9 @@ func readNRRDHeader(path string, content io.Reader, timeAsAxis bool) (*header, e
 			return nil, fmt.Errorf("the NRRD header has no %q field; it is incomplete or truncated", name)
 		}
 	}
-	h := &header{metadata: metadata{format: NRRD}}
-	_, h.labels = f.keys["Segment0_LabelValue"]
-	text, hasLattice := f.keys[latticeKey]
-	if hasLattice {
-		if h.lattice, err = parseLattice(text); err != nil {
+	h := &header{}
+	if slices.Contains(f.keys.names(), latticeKey) {
+		if h.lattice, err = parseLattice(f.keys.get(latticeKey)); err != nil {
 			return nil, err
 		}
 	}
@@ -56,13 +55,14 @@ func readNRRDHeader(path string, content io.Reader, timeAsAxis bool) (*header, e
 		return nil, f.err
 	}
 	h.storage = f.storage(path, sizes)
-	h.storage.axes, h.world = f.geometry(sizes, hasLattice, timeAsAxis)
+	f.geometry(h, sizes, o)
+	h.metadata = f.metadata(h)
 	return h, f.err
 }
 
 // readWideNRRDHeader reads a header in UTF-16, which is what PowerShell saves.
-func readWideNRRDHeader(path string, content io.Reader, timeAsAxis bool) (*header, error) {
-	h, err := readNRRDHeader(path, unicode.UTF16(unicode.LittleEndian, unicode.ExpectBOM).NewDecoder().Reader(content), timeAsAxis)
+func readWideNRRDHeader(path string, content io.Reader, o ReadOptions) (*header, error) {
+	h, err := readNRRDHeader(path, unicode.UTF16(unicode.LittleEndian, unicode.ExpectBOM).NewDecoder().Reader(content), o)
 	if err == nil && !h.storage.detached {
 		return nil, errors.New("the file is in UTF-16, which only a detached header may be; save it as ASCII or UTF-8")
 	}
@@ -131,7 +131,7 @@ func (f *nrrdFields) storage(path string, sizes []int) storage {
 	}
 	// Some versions of pynrrd write the skips as keys.
 	for _, name := range []string{"line skip", "byte skip"} {
-		if text, ok := f.keys[name]; ok && !f.has(name) {
+		if text := f.keys.get(name); text != "" && !f.has(name) {
 			f.fields[fieldKey(name)] = nrrdField{text, f.fields["encoding"].line}
 		}
 	}

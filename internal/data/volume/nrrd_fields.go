@@ -3,7 +3,6 @@ package volume
 import (
 	"bufio"
 	"bytes"
-	"errors"
 	"fmt"
 	"io"
 	"math"
@@ -21,7 +20,9 @@ const (
 var (
 	errLongHeader = fmt.Errorf("the header is longer than the limit of %d MiB", maxHeaderBytes>>20)
 
-	nrrdMagic = regexp.MustCompile(`^NRRD(000[1-5]|00\.01)$`)
+	nrrdMagic = regexp.MustCompile(`^NRRD(000[1-6]|00\.01)$`)
+	// endsInCR matches a first line that ends as on an old Macintosh.
+	endsInCR = regexp.MustCompile(`^[^\r\n]*\r[^\r\n]`)
 	// nrrdFieldNames are those of the specification. Their spaces are optional.
 	nrrdFieldNames = strings.Fields(`dimension type blocksize encoding endian content min max
 		oldmin oldmax datafile lineskip byteskip number sampleunits sizes spacings thicknesses
@@ -34,8 +35,9 @@ var (
 // nrrdFields is a NRRD header's text, split up. The getters record the first
 // fault in err and return nothing, so that their callers read straight through.
 type nrrdFields struct {
-	fields map[string]nrrdField
-	keys   map[string]string
+	fields   map[string]nrrdField
+	keys     keyValues
+	comments []string
 	// list holds the names that follow "data file: LIST".
 	list []string
 	// length is the number of bytes before any attached data.
@@ -65,10 +67,14 @@ func fieldKey(name string) string {
 }
 
 func readNRRDFields(content io.Reader) (*nrrdFields, error) {
-	f := &nrrdFields{fields: map[string]nrrdField{}, keys: map[string]string{}}
+	f := &nrrdFields{fields: map[string]nrrdField{}}
 	text := bufio.NewReader(io.LimitReader(content, maxHeaderBytes+1))
+	lineEnd := byte('\n')
+	if start, _ := text.Peek(64); endsInCR.Match(start) {
+		lineEnd = '\r'
+	}
 	for number := 1; ; number++ {
-		line, err := text.ReadString('\n')
+		line, err := text.ReadString(lineEnd)
 		if f.length += int64(len(line)); f.length > maxHeaderBytes {
 			return nil, errLongHeader
 		}
@@ -77,13 +83,13 @@ func readNRRDFields(content io.Reader) (*nrrdFields, error) {
 		}
 		line = strings.TrimSpace(strings.TrimPrefix(line, byteOrderMark))
 		switch {
-		case number == 1 && strings.Contains(line, "\r"):
-			return nil, errors.New("the header's lines end in CR alone; NRRD needs LF or CRLF")
 		case number == 1 && !nrrdMagic.MatchString(line):
-			return nil, fmt.Errorf("the first line is %.20q; the NRRD versions are NRRD0001 to NRRD0005", line)
+			return nil, fmt.Errorf("the first line is %.20q; the NRRD versions are NRRD0001 to NRRD0006", line)
 		case line == "":
 			return f, nil
-		case number == 1 || line[0] == '#':
+		case number == 1:
+		case line[0] == '#':
+			f.comments = append(f.comments, line)
 		case f.listsFiles():
 			f.list = append(f.list, line)
 		default:
@@ -104,7 +110,7 @@ func (f *nrrdFields) add(line string, number int) error {
 		return nil
 	}
 	if key, value, ok := strings.Cut(line, ":="); ok {
-		f.keys[strings.TrimSpace(key)] = strings.TrimSpace(value)
+		f.keys = append(f.keys, keyValue{strings.TrimSpace(key), strings.TrimSpace(value)})
 		return nil
 	}
 	if hasColon {

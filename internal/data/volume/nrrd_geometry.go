@@ -4,14 +4,16 @@ import (
 	"math"
 	"slices"
 	"strings"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 // nrrdAxis is what the per-axis fields say about one axis.
 type nrrdAxis struct {
-	size                  int
-	kind, centering, unit string
-	spacing, low, high    float64
-	direction             []float64
+	size                         int
+	kind, centering, unit, label string
+	spacing, low, high           float64
+	direction                    []float64
 }
 
 func isKnown(x float64) bool { return !math.IsNaN(x) }
@@ -20,10 +22,12 @@ func (f *nrrdFields) axes(sizes []int) []nrrdAxis {
 	n := len(sizes)
 	kinds, centers, units := f.words("kinds", n), f.words("centers", n), f.words("units", n)
 	spacings, lows, highs := f.numbers("spacings", n), f.numbers("axis mins", n), f.numbers("axis maxs", n)
+	// A fault in the labels moves no sample, so it only loses them.
+	labels := (&nrrdFields{fields: f.fields}).words("labels", n)
 	directions := f.vectors("space directions", n)
 	axes := make([]nrrdAxis, n)
 	for i := range axes {
-		axes[i] = nrrdAxis{sizes[i], strings.ToLower(kinds[i]), strings.ToLower(centers[i]), units[i], spacings[i], lows[i], highs[i], directions[i]}
+		axes[i] = nrrdAxis{sizes[i], kinds[i], strings.ToLower(centers[i]), units[i], labels[i], spacings[i], lows[i], highs[i], directions[i]}
 	}
 	return axes
 }
@@ -31,6 +35,7 @@ func (f *nrrdFields) axes(sizes []int) []nrrdAxis {
 // role says what an axis is. In an oriented file, the axes of space are those
 // that have a direction.
 func (a nrrdAxis) role(oriented, alone bool) role {
+	a.kind = strings.ToLower(a.kind)
 	spatialKind := slices.Contains([]string{"", "domain", "space", "none", "???"}, a.kind)
 	switch {
 	case a.kind == "time" && !alone:
@@ -65,39 +70,89 @@ func (a nrrdAxis) placement() (first, step float64) {
 	return first, step
 }
 
+// checkExtent holds the spacing against the axis's ends. With no centering stated, either may explain them.
+func (f *nrrdFields) checkExtent(h *header, i int, a nrrdAxis) {
+	agrees := func(intervals int) bool {
+		return math.Abs(a.high-a.low-a.spacing*float64(intervals)) <= 0.01*math.Abs(a.spacing)+1e-4*math.Abs(a.high-a.low)
+	}
+	switch asCells, asNodes := agrees(a.size), agrees(a.size-1); {
+	case a.direction != nil:
+		if length := floats.Norm(a.direction, 2); math.Abs(math.Abs(a.spacing)-length) > 1e-3*length {
+			h.note("axis %d has a spacing of %v and a space direction of length %.6g; the direction is used", i, a.spacing, length)
+		}
+	case !isKnown(a.high):
+	case !isKnown(a.low):
+		h.note("axis %d has a max but no min, so the max is passed over", i)
+	case !isKnown(a.spacing), asCells && a.centering != "node", asNodes && a.centering == "node":
+	case asNodes && a.centering != "cell":
+		h.note("the min and max of axis %d fit its spacing as nodes, but no centering is stated, so its samples are cells", i)
+	default:
+		f.fail("spacings", `axis %d has %d samples %v apart, but "axis mins" and "axis maxs" have it run from %v to %v; remove whichever is wrong`, i, a.size, a.spacing, a.low, a.high)
+	}
+}
+
+// meaning is what an output keeps of an axis.
+func (a nrrdAxis) meaning() axisMeaning {
+	m := axisMeaning{kind: a.kind, label: a.label, unit: a.unit, centering: a.centering}
+	if first, step := a.placement(); (isKnown(a.spacing) || isKnown(a.low)) && isFinite(first) && isFinite(step) {
+		m.start, m.step = first, step
+	}
+	return m
+}
+
 // geometry gives each axis its role, and places those of the lattice in the world.
-func (f *nrrdFields) geometry(sizes []int, hasLattice, timeAsAxis bool) ([]fileAxis, *World) {
+func (f *nrrdFields) geometry(h *header, sizes []int, o ReadOptions) {
 	axes := f.axes(sizes)
 	oriented := slices.ContainsFunc(axes, func(a nrrdAxis) bool { return a.direction != nil })
+	cosets := 0
+	if layout, err := h.lattice.Layout(); err == nil && !h.lattice.IsZero() {
+		cosets = len(layout.Cosets)
+	}
 	stored := make([]fileAxis, len(axes))
 	var domain []nrrdAxis
-	cosetAxis, timeAxis := -1, -1
+	timeAxis := -1
 	for i, a := range axes {
-		stored[i] = fileAxis{size: a.size, role: a.role(oriented, len(axes) == 1), axisMeaning: axisMeaning{kind: a.kind}}
+		stored[i] = fileAxis{size: a.size, role: a.role(oriented, len(axes) == 1), axisMeaning: a.meaning()}
 		switch {
 		case stored[i].role == domainRole:
+			f.checkExtent(h, i, a)
 			stored[i].target = len(domain)
 			domain = append(domain, a)
-		case hasLattice && cosetAxis < 0 && a.kind != "time":
-			cosetAxis, stored[i].role = i, cosetRole
+		case a.size == cosets && !strings.EqualFold(a.kind, "time"):
+			cosets, stored[i].role = 0, cosetRole
 		case stored[i].role == timeRole && a.size > 1:
 			timeAxis = i
 		}
 	}
-	if !timeAsAxis || timeAxis < 0 {
-		return stored, f.world(domain, oriented)
+	h.storage.axes = stored
+	if timeAxis < 0 || !o.TimeAsAxis && (axes[timeAxis].direction == nil || o.Frame != nil) {
+		h.world = f.world(domain, oriented)
+		h.dropFlatAxis()
+		return
 	}
 	time := axes[timeAxis]
-	stored[timeAxis] = fileAxis{size: time.size, target: len(domain)}
+	stored[timeAxis].role, stored[timeAxis].target = domainRole, len(domain)
 	if !oriented || time.direction != nil {
-		return stored, f.world(append(domain, time), oriented)
-	}
-	w := f.world(domain, oriented)
-	if w != nil && f.err == nil && w.check(len(domain)) == nil {
+		h.world = f.world(append(domain, time), oriented)
+	} else if h.world = f.world(domain, oriented); h.world != nil && f.err == nil && h.world.check(len(domain)) == nil {
 		first, step := time.placement()
-		*w = w.withTime(first, step, time.unit)
+		*h.world = h.world.withTime(first, step, time.unit)
 	}
-	return stored, w
+	if !o.TimeAsAxis {
+		h.reassign(timeAxis, timeRole) // That takes its coordinate out of the world, and keeps its step.
+	}
+}
+
+// dropFlatAxis leaves out an axis of one sample whose direction is zero, as a single slice may have.
+func (h *header) dropFlatAxis() {
+	for i, axis := range h.storage.axes {
+		if w := h.world; w != nil && len(w.Axes) > 1 && axis.role == domainRole && axis.size == 1 && floats.Norm(w.Axes[axis.target], 1) == 0 {
+			h.note("axis %d has one sample and no direction, so it is left out", i)
+			w.Axes, h.world = slices.Delete(w.Axes, axis.target, axis.target+1), nil
+			h.reassign(i, timeRole)
+			h.world = w
+		}
+	}
 }
 
 // world returns nil if the header has no geometry.

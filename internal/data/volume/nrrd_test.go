@@ -26,6 +26,9 @@ var nrrdForms = map[string]folder{
 	"raw":               {"a": rawSix + "\n" + six},
 	"a final line end":  {"a": rawSix + "\n" + six + "\r\n"},
 	"CRLF and a BOM":    {"a": "\ufeff" + strings.ReplaceAll(rawSix+"\n", "\n", "\r\n") + six},
+	"CR alone":          {"a": strings.ReplaceAll(rawSix+"\n", "\n", "\r") + six},
+	"bzip2, line end":   {"a": threeByTwo + "encoding: bz2\nbyte skip: 2\n\n" + sixInBzip2 + "\n"},
+	"bzip2, padding":    {"a": threeByTwo + "encoding: bz2\nbyte skip: 2\n\n" + sixInBzip2 + "\x00\x00\x00\x00"},
 	"letter case":       {"a": "NRRD0001\nTYPE: Unsigned  Char \nDimension:2\nsizes:\t3  2\nENCODING: RAW\n\n" + six},
 	"comments and keys": {"a": rawSix + "# sizes: 9\nsizes:=9\nodd: key:=é\ncontent: a:=b\n\n" + six},
 	"text":              {"a": threeByTwo + "encoding: ASCII\n\n1, 2\t3\r\n\r\n4 5.0 +6e0\n"},
@@ -97,7 +100,10 @@ var nrrdGeometries = map[string]World{
 	"axis mins: 0 0\naxis maxs: 1 1\ncenters: node ???": {Origin: []float64{0, 0.25}, Axes: [][]float64{{0.5, 0}, {0, 0.5}}},
 	"space: lps\nspace directions: ( 0, 1, 2 )(3,0,0)\nspace origin: (4, 5, 6)\nspace units: \"mm\" \"mm\" \"mm\"": {
 		Origin: []float64{4, 5, 6}, Axes: [][]float64{{0, 1, 2}, {3, 0, 0}}, Space: LPS, Units: []string{"mm", "mm", "mm"}},
-	"space dimension: 2\nspace directions: (0,1) (1,0)": {Origin: []float64{0, 0}, Axes: [][]float64{{0, 1}, {1, 0}}},
+	"space: LeftPosteriorSuperior\nspace directions: (0,1,2) (3,0,0)": {Origin: []float64{0, 0, 0}, Axes: [][]float64{{0, 1, 2}, {3, 0, 0}}, Space: LPS},
+	"space: Right Down\nspace directions: (0,1) (3,0)":                {Origin: []float64{0, 0}, Axes: [][]float64{{0, 1}, {3, 0}}, Space: "right-down"},
+	"spacings: 2 3\naxis mins: 0 0\naxis maxs: 6 6":                   {Origin: []float64{1, 1.5}, Axes: [][]float64{{2, 0}, {0, 3}}},
+	"space dimension: 2\nspace directions: (0,1) (1,0)":               {Origin: []float64{0, 0}, Axes: [][]float64{{0, 1}, {1, 0}}},
 }
 
 func TestNRRDGeometry(t *testing.T) {
@@ -147,13 +153,14 @@ func TestNRRDCosetAxisFirst(t *testing.T) {
 
 // nrrdFaults maps a file to the cause that its error names.
 var nrrdFaults = map[string]string{
-	wide(rawSix + "\n" + six):                                  "UTF-16",
-	"NRRD0004\rtype: uchar\r":                                  "CR alone",
-	"NRRD0009\n":                                               "NRRD0001 to NRRD0005",
-	threeByTwo:                                                 `no "encoding" field`,
-	rawSix + "\n" + six[:5]:                                    "take 6 bytes, but there are only 5",
-	rawSix + "\n" + six + "\x07":                               "take 6 bytes, but there are 7",
-	rawSix + "\n" + six + six:                                  "take 6 bytes, but there are 12",
+	wide(rawSix + "\n" + six):        "UTF-16",
+	"NRRD0009\n":                     "NRRD0001 to NRRD0006",
+	threeByTwo:                       `no "encoding" field`,
+	rawSix + "\n" + six[:5]:          "take 6 bytes, but there are only 5",
+	rawSix + "\n" + six + six:        "take 6 bytes, but there are 12",
+	rawSix + "\n" + six + "\x07\x08": "take 6 bytes, but there are 8",
+	rawSix + "spacings: 1 1\naxis mins: 0 0\naxis maxs: 3 9\n":                     `spacings: axis 1 has 2 samples 1 apart, but "axis mins" and "axis maxs"`,
+	rawSix + "spacings: 1 1\naxis mins: 0 0\naxis maxs: 3 2\ncenters: node node\n": "axis 0 has 3 samples",
 	rawSix + six:                                               "lack the empty line",
 	rawSix + "sizes: 2 3\n":                                    "already given on line 4",
 	rawSix + "spacing: 1 1\n":                                  `line 6: "spacing" is not a NRRD field`,

@@ -47,7 +47,6 @@ type header struct {
 	// world maps indices, and not yet lattice coordinates. It is nil if the
 	// file has no geometry.
 	world    *World
-	labels   bool
 	metadata metadata
 	notes    []string
 }
@@ -113,7 +112,7 @@ func (h *header) describe(spacing []float64) (*Volume, error) {
 	if err != nil {
 		return nil, err
 	}
-	v.Type, v.Labels, v.Notes, v.metadata = h.storage.valueType(), h.labels, h.notes, h.metadata
+	v.Type, v.Labels, v.Notes, v.metadata = h.storage.valueType(), h.metadata.saysLabels(), h.notes, h.metadata
 	if h.storage.sampleType.IsInteger() {
 		v.metadata.slope, v.metadata.intercept = h.storage.slope, h.storage.intercept
 	}
@@ -184,13 +183,13 @@ func readHeader(path string, options ReadOptions) (*header, error) {
 	case isNRRD(start) && wrapping == gzipEncoding:
 		return nil, errors.New("a NRRD header cannot be compressed; unpack the file with gunzip")
 	case isWideNRRD(start):
-		return readWideNRRDHeader(path, content, options.TimeAsAxis)
+		return readWideNRRDHeader(path, content, options)
 	case isNRRD(start):
-		return readNRRDHeader(path, content, options.TimeAsAxis)
+		return readNRRDHeader(path, content, options)
 	case isNPY(start):
 		return readNPYHeader(path, content, wrapping)
 	case niftiByteOrder(start) != nil:
-		return readNIfTIHeader(path, start, wrapping, options.TimeAsAxis)
+		return readNIfTIHeader(path, start, content, wrapping, options.TimeAsAxis)
 	}
 	return nil, unknownFormat(start)
 }
@@ -203,10 +202,13 @@ func rawHeader(path string, wrapping encoding, options ReadOptions) (*header, er
 		return nil, ErrNegativeSkip
 	}
 	return &header{storage: storage{
-		files: []string{path}, encoding: wrapping, byteSkip: options.Skip,
+		files: []string{path}, encoding: wrapping, byteSkip: options.Skip, surplus: noSurplus,
 		sampleType: options.Type, bigEndian: options.BigEndian, axes: domainAxes(options.Shape),
 	}}, nil
 }
+
+// otherMagics start TIFF, PNG, HDF5, MetaImage and VTK files.
+var otherMagics = []string{"II*\x00", "MM\x00*", "II+\x00", "\x89PNG", "\x89HDF", "ObjectType", "NDims", "# vtk"}
 
 func unknownFormat(start []byte) error {
 	switch {
@@ -214,6 +216,8 @@ func unknownFormat(start []byte) error {
 		return errors.New("this is a ZIP or NPZ archive; unpack it, or save one array with numpy.save")
 	case len(start) >= 132 && string(start[128:132]) == "DICM":
 		return errors.New("this is a DICOM file; convert the series to NIfTI or NRRD, for example with dcm2niix")
+	case slices.ContainsFunc(otherMagics, func(magic string) bool { return bytes.HasPrefix(start, []byte(magic)) }):
+		return ErrOtherFormat
 	case bytes.HasPrefix(start, []byte("version https://git-lfs")):
 		return errors.New("this is a Git LFS pointer; fetch the file itself with git lfs pull")
 	}

@@ -156,14 +156,16 @@ func TestShortDataIsFoundBeforeAllocating(t *testing.T) {
 }
 
 func TestMemoryStaysNearTheSamples(t *testing.T) {
-	v := counting(t, Cartesian(3), 128, 128, 64)
-	for _, name := range []string{"a.nrrd", "a.nii.gz"} {
+	v := counting(t, Cartesian(3), 256, 128, 128)
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
+	// A compressor's tables and blocks take a few MiB for each core, whatever the volume's size.
+	for name, most := range map[string]uint64{"a.nrrd": 1 << 20, "a.nii.gz": 8 << 20} {
 		path := filepath.Join(t.TempDir(), name)
-		if bytes := allocatedBy(func() { must(t, Write(path, v, WriteOptions{})) }); bytes > 2<<20 {
+		if bytes := allocatedBy(func() { must(t, Write(path, v, WriteOptions{})) }); bytes > most {
 			t.Errorf("writing %s allocated %d bytes", name, bytes)
 		}
-		if bytes := allocatedBy(func() { _, err := Read(path, ReadOptions{}); must(t, err) }); bytes > 6<<20 {
-			t.Errorf("reading 4 MiB from %s allocated %d bytes", name, bytes)
+		if bytes := allocatedBy(func() { _, err := Read(path, ReadOptions{}); must(t, err) }); bytes > 18<<20 {
+			t.Errorf("reading 16 MiB from %s allocated %d bytes", name, bytes)
 		}
 	}
 }

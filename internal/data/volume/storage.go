@@ -2,7 +2,6 @@ package volume
 
 import (
 	"bufio"
-	"compress/bzip2"
 	"errors"
 	"fmt"
 	"io"
@@ -33,6 +32,24 @@ const (
 	chunkSamples = 1 << 13
 )
 
+// surplus says how many bytes may follow the samples, besides a line end.
+type surplus int
+
+const (
+	// oddSurplus is any number that a wrong size or type would not explain.
+	oddSurplus surplus = iota
+	// noSurplus is for a file whose sizes the user gave.
+	noSurplus
+	// anySurplus is for NPY, whose header is not typed by hand, and which may hold more arrays.
+	anySurplus
+)
+
+// allows reports whether extra bytes may follow a file's samples.
+func (s *storage) allows(extra, need int64) bool {
+	wholeSlices := func(size int) bool { return need%int64(size) == 0 && extra%(need/int64(size)) == 0 }
+	return s.surplus == anySurplus || s.surplus == oddSurplus && extra < need && !slices.ContainsFunc(s.sizes(), wholeSlices)
+}
+
 // storage says where a file's samples lie. Each of the files holds an equal
 // share: after offset bytes and lineSkip lines comes the encoded data, and
 // after byteSkip bytes of that, counted once decompressed, come the samples.
@@ -45,8 +62,9 @@ type storage struct {
 	lineSkip  int64
 	encoding  encoding
 	byteSkip  int64
-	// padding is how many bytes may follow the samples.
-	padding int64
+	surplus   surplus
+	// ignored counts the bytes that followed the samples.
+	ignored int64
 
 	sampleType Type
 	bigEndian  bool
@@ -101,6 +119,9 @@ func (s *storage) load(v *Volume, native bool) error {
 		if err := s.stream(e, func(from decoder) error { return read(i, from, e.samples) }); err != nil {
 			return s.blame(e.path, err)
 		}
+	}
+	if s.ignored > 0 {
+		v.Notes = append(v.Notes, fmt.Sprintf("the bytes that follow the samples are passed over: %d of them", s.ignored))
 	}
 	return nil
 }
@@ -159,7 +180,7 @@ func (s *storage) locate(path string, samples int, large bool) (extent, error) {
 	if e.skip == skipToEnd {
 		e.skip = max(have-need, 0)
 	}
-	if have -= e.skip; have < need || have > need+max(s.padding, maxLineEnd) {
+	if have -= e.skip; have < need || have > need+maxLineEnd && !s.allows(have-need, need) {
 		return e, s.wrongLength(need, max(have, 0))
 	}
 	return e, nil
@@ -183,7 +204,7 @@ func skipLines(file *os.File, start, size, lines int64) (int64, error) {
 	return start, nil
 }
 
-func (s *storage) unpack(packed io.Reader) (io.Reader, error) {
+func (s *storage) unpack(packed *io.SectionReader) (io.Reader, error) {
 	switch s.encoding {
 	case gzipEncoding:
 		data, err := newGzipReader(packed)
@@ -192,7 +213,7 @@ func (s *storage) unpack(packed io.Reader) (io.Reader, error) {
 		}
 		return data, nil
 	case bzip2Encoding:
-		return bzip2.NewReader(packed), nil
+		return newBzip2Reader(packed), nil
 	}
 	return packed, nil
 }

@@ -1,6 +1,7 @@
 package volume
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"strings"
@@ -25,7 +26,7 @@ var (
 		{0, 1, 2, "mm millimeter millimetre"},
 		{-3, 1, 3, "um µm μm micron micrometer micrometre"},
 		{-6, 1, 0, "nm nanometer nanometre"},
-		{-7, 1, 0, "Å Å A angstrom ångström ångstrom"},
+		{-7, 1, 0, "Å Å å A angstrom ångström ångstrom"},
 		{-9, 1, 0, "pm picometer picometre"},
 		{0, 25.4, 0, "in inch inches"},
 		{0, 304.8, 0, "ft foot feet"},
@@ -75,6 +76,26 @@ func unitCoded(units []unit, code int) unit {
 		}
 	}
 	return unit{}
+}
+
+// nearestCoded is the unit itself if NIfTI has a code for it, and otherwise the nearest in size that has.
+func (u unit) nearestCoded(units []unit) unit {
+	nearest := u
+	for _, other := range units {
+		if u.nifti == 0 && other.nifti != 0 && (nearest == u || math.Abs(math.Log(u.in(other))) < math.Abs(math.Log(u.in(nearest)))) {
+			nearest = other
+		}
+	}
+	return nearest
+}
+
+// IsLength reports whether a name is that of a known unit of length.
+func IsLength(name string) bool { return unitNamed(lengthUnits, name).known() }
+
+// LengthOf gives a unit's size in that of coordinate j, or in millimetres if the world states none.
+func (w World) LengthOf(name string, j int) (size float64, stated bool) {
+	own := w.lengthUnit(j)
+	return unitNamed(lengthUnits, name).in(cmp.Or(own, millimetre)), own.known()
 }
 
 // lengthUnit is that of coordinate j, if the world states one that we know.

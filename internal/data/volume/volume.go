@@ -97,7 +97,7 @@ func (v *Volume) IsCartesian() bool {
 // describe returns a volume that has no samples yet.
 func describe(lattice declaration.Lattice, shape []int, channels int) (*Volume, error) {
 	if len(shape) < 1 || len(shape) > MaxDimension {
-		return nil, fmt.Errorf("a volume has 1 to %d axes, but this has %d", MaxDimension, len(shape))
+		return nil, fmt.Errorf("%w, but this has %d", ErrManyAxes, len(shape))
 	}
 	layout, err := lattice.Layout()
 	if err != nil {

@@ -1,6 +1,7 @@
 package volume
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -21,6 +22,9 @@ const (
 	timeSuffix = "-time"
 )
 
+// planeSpaces are the named spaces with two coordinates. They have no form with time.
+var planeSpaces = []string{"right-up", "right-down"}
+
 // maxWorldDimension is NRRD's limit.
 const maxWorldDimension = 8
 
@@ -38,6 +42,10 @@ type World struct {
 	Frame int
 	// From is the format that the world was read from.
 	From Format
+	// Qform is set if the world is a NIfTI file's sform.
+	Qform *Qform
+	// Centred is set if a NIfTI file has no form. It takes a point of the world, with three coordinates, to where nibabel puts it.
+	Centred Affine
 }
 
 // Identity is the world that equals the lattice coordinates.
@@ -200,35 +208,22 @@ func (w World) without(axis int) (World, axisMeaning) {
 	return w, meaning
 }
 
-// inRAS turns an anatomical world into NIfTI's. Any other keeps its numbers.
-func (w World) inRAS() World {
-	w = w.padded(w.Dimension())
-	flips := map[string]int{LAS: 1, LPS: 2}[strings.TrimSuffix(w.Space, timeSuffix)]
-	for _, vector := range append([][]float64{w.Origin}, w.Axes...) {
-		for j := range flips {
-			vector[j] = 0 - vector[j] // Unlike negation, this makes no negative zero.
-		}
-	}
-	return w
-}
-
 // canonicalSpace returns the usual spelling of a space, or "" for an unknown one.
+// Teem lets the words be joined by hyphens, by spaces or by nothing.
 func canonicalSpace(name string) string {
-	name = strings.ToLower(strings.Join(strings.Fields(name), "-"))
-	for short, long := range map[string]string{"ras": RAS, "las": LAS, "lps": LPS} {
-		switch name {
-		case short:
-			return long
-		case short + "t":
-			return long + timeSuffix
+	letters := strings.NewReplacer("-", "", "_", "", " ", "", "\t", "")
+	is := func(spelling string) bool { return strings.EqualFold(letters.Replace(name), letters.Replace(spelling)) }
+	short := map[string]string{RAS: "ras", LAS: "las", LPS: "lps"}
+	for _, space := range []string{RAS, LAS, LPS, "scanner-xyz", "3D-right-handed", "3D-left-handed"} {
+		switch brief := cmp.Or(short[space], space); {
+		case is(space), is(brief):
+			return space
+		case is(space + timeSuffix), is(brief + "t"):
+			return space + timeSuffix
 		}
 	}
-	for _, space := range []string{RAS, LAS, LPS, "scanner-xyz", "3D-right-handed", "3D-left-handed"} {
-		for _, known := range []string{space, space + timeSuffix} {
-			if strings.EqualFold(name, known) {
-				return known
-			}
-		}
+	if i := slices.IndexFunc(planeSpaces, is); i >= 0 {
+		return planeSpaces[i]
 	}
 	return ""
 }
@@ -238,6 +233,8 @@ func spaceDimension(space string) int {
 	switch {
 	case canonicalSpace(space) != space:
 		return 0
+	case slices.Contains(planeSpaces, space):
+		return 2
 	case strings.HasSuffix(space, timeSuffix):
 		return 4
 	}

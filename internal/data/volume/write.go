@@ -1,11 +1,10 @@
 package volume
 
 import (
-	"compress/gzip"
-	"encoding/binary"
+	"cmp"
 	"fmt"
 	"io"
-	"math"
+	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -33,11 +32,25 @@ func Write(path string, v *Volume, options WriteOptions) error {
 	if err := CheckOutput(path, v.Layout, inputs); err != nil {
 		return err
 	}
-	files, err := outputFiles(path, v, options.Type)
+	stored := cmp.Or(options.Type, v.Held())
+	if stored == Float16 {
+		return fmt.Errorf("cannot write %s: %s can only be read; the output types are %s", path, stored, strings.Join(TypeNames(), ", "))
+	}
+	if err := v.Check(); err != nil {
+		return fmt.Errorf("cannot write %s: %w", path, err)
+	}
+	d := newDraft(v, stored)
+	files, format, err := d.files(path)
 	if err != nil {
 		return fmt.Errorf("cannot write %s: %w", path, err)
 	}
-	return output.WriteAll(inputs, files...)
+	if err := output.WriteAll(inputs, files...); err != nil || options.Note == nil {
+		return err
+	}
+	for _, note := range d.allNotes(format) {
+		options.Note(note)
+	}
+	return nil
 }
 
 // CheckOutput makes Write's refusals that do not depend on the samples, so that
@@ -50,7 +63,7 @@ func CheckOutput(path string, layout plan.Lattice, inputs []string) error {
 		if strings.ContainsAny(filepath.Base(path), "\r\n") {
 			return fmt.Errorf("cannot write %q: a detached header cannot name a data file with a line break", path)
 		}
-		if err := output.Check(detachedDataPath(path), inputs); err != nil {
+		if err := checkDataFile(path, inputs); err != nil {
 			return err
 		}
 	case extension != ".nrrd" && !(&Volume{Layout: layout}).IsCartesian():
@@ -70,112 +83,48 @@ func outputExtension(path string) string {
 
 func detachedDataPath(header string) string { return header[:len(header)-len(".nhdr")] + ".raw" }
 
-func outputFiles(path string, v *Volume, t Type) ([]output.File, error) {
-	if err := v.Check(); err != nil {
-		return nil, err
+// checkDataFile lets a detached header replace only its own data.
+func checkDataFile(header string, inputs []string) error {
+	data := detachedDataPath(header)
+	if err := output.Check(data, inputs); err != nil {
+		return err
 	}
-	switch {
-	case t == Float16:
-		return nil, fmt.Errorf("%s can only be read; the output types are %s", t, strings.Join(TypeNames(), ", "))
-	case t == 0:
-		t = v.Held()
+	existing, err := os.Stat(data)
+	if err != nil {
+		return nil
 	}
+	if old, err := readHeader(header, ReadOptions{}); err == nil && len(old.storage.files) == 1 {
+		if own, err := os.Stat(old.storage.files[0]); err == nil && os.SameFile(existing, own) {
+			return nil
+		}
+	}
+	return fmt.Errorf("cannot write %s: its samples would replace %s, which is not that header's data; choose another name, or remove it", header, data)
+}
+
+// files returns the outputs, and the format's name.
+func (d *draft) files(path string) (files []output.File, format string, err error) {
 	var head []byte
-	var err error
 	whole := func(w io.Writer) error {
 		if _, err := w.Write(head); err != nil {
 			return err
 		}
-		return writeSamples(w, v, t)
+		return d.writeSamples(w)
 	}
 	switch outputExtension(path) {
 	case ".nrrd":
-		head = []byte(nrrdHeaderText(v, t) + "\n")
+		head, format = []byte(d.nrrdHeader()+"\n"), "NRRD"
 	case ".nhdr":
 		data := detachedDataPath(path)
-		return []output.File{
-			{Path: data, Fill: whole},
-			{Path: path, Fill: func(w io.Writer) error {
-				_, err := fmt.Fprintf(w, "%sdata file: ./%s\n", nrrdHeaderText(v, t), filepath.Base(data))
-				return err
-			}},
-		}, nil
+		text := fmt.Appendf(nil, "%sdata file: ./%s\n", d.nrrdHeader(), filepath.Base(data))
+		return []output.File{{Path: data, Fill: whole}, output.Of(path, text)}, "NRRD", nil
 	case ".npy":
-		head = npyHeaderBytes(v, t, arrangement{outer: v.channelAxes()})
-	case ".nii":
-		head, err = niftiHeaderBytes(v, t)
+		head, format = d.npyHeader(), "NPY"
 	case ".nii.gz":
-		head, err = niftiHeaderBytes(v, t)
 		whole = gzipped(whole)
+		fallthrough
+	case ".nii":
+		head, err = d.niftiHeader()
+		format = "NIfTI"
 	}
-	return []output.File{{Path: path, Fill: whole}}, err
-}
-
-func gzipped(fill func(io.Writer) error) func(io.Writer) error {
-	return func(w io.Writer) error {
-		// Higher levels take several times as long, and gain little on samples.
-		zipped, err := gzip.NewWriterLevel(w, gzip.BestSpeed)
-		if err != nil {
-			return err
-		}
-		if err := fill(zipped); err != nil {
-			return err
-		}
-		return zipped.Close()
-	}
-}
-
-func writeSamples(w io.Writer, v *Volume, t Type) error {
-	if t == v.Held() {
-		_, err := w.Write(v.Bytes())
-		return err
-	}
-	buffer := make([]byte, chunkSamples*t.Size())
-	for _, chunk := range v.chunks {
-		encodeLittleEndian(buffer, chunk, t)
-		if _, err := w.Write(buffer[:len(chunk)*t.Size()]); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-func encodeLittleEndian[T float32 | float64](to []byte, from []T, t Type) {
-	le := binary.LittleEndian
-	switch t {
-	case Float32:
-		for i, x := range from {
-			le.PutUint32(to[4*i:], math.Float32bits(float32(x)))
-		}
-	case Float64:
-		for i, x := range from {
-			le.PutUint64(to[8*i:], math.Float64bits(float64(x)))
-		}
-	default:
-		encodeIntegers(to, from, t)
-	}
-}
-
-// encodeIntegers rounds and clamps. No integer stands for NaN, so it becomes zero.
-func encodeIntegers[T float32 | float64](to []byte, from []T, t Type) {
-	size := t.Size()
-	low, high := t.limits()
-	highBits := uint64(math.MaxUint64) >> (64 - 8*size)
-	if t.isSigned() {
-		highBits >>= 1
-	}
-	for i, sample := range from {
-		var bits uint64
-		switch x := math.RoundToEven(float64(sample)); {
-		case x >= high:
-			bits = highBits
-		case x >= 0:
-			bits = uint64(x)
-		case x < 0:
-			bits = uint64(int64(max(x, low)))
-		}
-		for b := range size {
-			to[i*size+b] = byte(bits >> (8 * b))
-		}
-	}
+	return []output.File{{Path: path, Fill: whole}}, format, err
 }
