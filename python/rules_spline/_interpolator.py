@@ -16,6 +16,9 @@ from ._prefilter import choose_mode, coefficients_of
 from ._space import Space, check_fill, floats_like, numeric, readable_parts
 from ._threads import check_workers, for_each, thread_count
 
+# So few results need no cutting into blocks.
+_ONE_BLOCK = 1 << 12
+
 
 class Interpolator:
     """The spline through samples on a lattice.
@@ -102,7 +105,7 @@ class Interpolator:
         points, s = self._space.check_points(given), self._space.dimension
         precision = FLOAT64 if points.dtype == FLOAT64 or self._precision == FLOAT64 else precision_of(points.dtype)
         result = np.empty(points.shape[:-1] + self._channel_shape + (s,) * order, self._result_types[precision])
-        if points.size == s:
+        if 0 < result.size <= _ONE_BLOCK:
             self._evaluate_block(points, order, precision, result)
             return result
         boxes = Boxes(points.shape[:-1], block_length(self._grid.shape[-1] * s**order))

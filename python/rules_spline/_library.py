@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import ctypes
 import functools
+import math
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -25,22 +26,25 @@ DType: TypeAlias = "np.dtype[Any]"
 
 # Points go in blocks of about this many results: few enough to stay in the cache and for Ctrl-C to
 # be noticed, and enough to repay the Python between two calls.
-_BLOCK_NUMBERS = 1 << 15
+_BLOCK_NUMBERS = 1 << 16
 # A splat's points go in runs of about this many numbers, which bounds the copy of those that need converting.
 _SPLAT_NUMBERS = 1 << 21
+
+# It serves only writable arrays in C order, but takes a third of the time of `array.ctypes`.
+_first_byte: Callable[[Any], ctypes.c_char] = ctypes.c_char.from_buffer
 
 
 def address(array: Array) -> int:
     """The address of an array's first element."""
     try:
-        return ctypes.addressof(ctypes.c_char.from_buffer(array.data))  # A third of the time, for a writable C-ordered array.
+        return ctypes.addressof(_first_byte(array))
     except (TypeError, ValueError):
         return array.ctypes.data
 
 
 def is_readable(array: Array) -> bool:
     """Whether the library can use an array where it lies."""
-    return array.dtype in _abi.TYPES and not any(stride % array.itemsize for stride in array.strides)
+    return array.dtype in _abi.TYPES and math.gcd(*array.strides) % array.itemsize == 0
 
 
 def precision_of(dtype: DType) -> DType:

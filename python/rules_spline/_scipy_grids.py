@@ -25,6 +25,8 @@ from ._threads import for_each, thread_count
 _ROUNDING = 2.0**-46
 # An output of a type that the library cannot write goes through doubles, this many at a time.
 _SLAB_ELEMENTS = 1 << 18
+# Under a general map, a smaller output is quicker to evaluate point by point than to search for points at a jump.
+_SMALL_OUTPUT = 1 << 14
 
 
 @dataclass(frozen=True)
@@ -63,6 +65,8 @@ def transform_axes(spline: ScipySpline, maps: Sequence[AxisMap], output: Array) 
         for axis, own in enumerate(maps):
             span = _span_inside(own, output.shape[axis], spline.shape[axis] - 1)
             for rest in (slice(0, span.start), slice(span.stop, output.shape[axis])):
+                if rest.start == rest.stop:
+                    continue
                 if spline.mode.name == "wrap":
                     by_points(along(axis, rest, inner))
                 else:
@@ -90,8 +94,8 @@ def transform(spline: ScipySpline, matrix: Array, offset: Array, output: Array) 
             return [sum((step * index for step, index in zip(row, indices, strict=True) if step), start) for row, start in zip(matrix, starts, strict=True)]
 
     rank, dimension = output.ndim - 1, len(matrix)
-    error = _rounding_error(matrix, offset, output)
-    if spline.order == 0 or spline.mode.name == "wrap" or rank > dimension or not np.all(error < 1e-3):
+    by_points = spline.order == 0 or spline.mode.name == "wrap" or rank > dimension or output.size < _SMALL_OUTPUT
+    if by_points or not np.all((error := _rounding_error(matrix, offset, output)) < 1e-3):
         starts = offset.reshape(-1, *(1,) * rank)
         spline.evaluate(lambda box: coordinates(_indices(box)), output)
         return
@@ -114,7 +118,7 @@ def transform(spline: ScipySpline, matrix: Array, offset: Array, output: Array) 
 
 def _indices(box: Sequence[slice]) -> list[Array]:
     """Each axis's indices in a box, as doubles, shaped to broadcast against each other."""
-    return list(np.ix_(*(np.arange(span.start, span.stop, dtype=FLOAT64) for span in box)))
+    return [np.arange(span.start, span.stop, dtype=FLOAT64).reshape(-1, *(1,) * (len(box) - 1 - axis)) for axis, span in enumerate(box)]
 
 
 def _rounding_error(matrix: Array, offset: Array, output: Array) -> Array:

@@ -2,22 +2,28 @@
 
 from __future__ import annotations
 
+import functools
+import math
 from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from ._abi import FLOAT32, FLOAT64, TYPES, check
 from ._arrays import Boxes, store
-from ._library import Array, Field, address, block_length, pack_field, precision_of, readable
-from ._scipy_arguments import b_spline
+from ._library import Array, DType, Field, address, block_length, pack_field, precision_of, readable
+from ._scipy_arguments import b_spline, check_order
 from ._scipy_filter import as_grid, coefficients_of, fastest_first
-from ._scipy_modes import Mode, fold
+from ._scipy_modes import Mode, find_mode, fold
 from ._threads import for_each, thread_count
 
 # Below this, float32 is within 4e-6 of any coordinate. The library's resampling keeps to the same bound.
 _SMALL_COORDINATE = 128
-# Up to this many points are quicker to check in Python than with NumPy.
-FEW_POINTS = 32
+# Below this, float32 holds every whole number and every half.
+_EXACT_COORDINATE = 1 << 23
+_GREATEST_FLOAT32 = float(np.finfo(FLOAT32).max)
+# Up to this many points, the time to set up a call outweighs the time to evaluate them.
+_FEW_POINTS = 512
+_LIMITS = {dtype: (np.iinfo(dtype).min, np.iinfo(dtype).max) for dtype in TYPES if dtype.kind != "f"}
 
 
 class ScipySpline:
@@ -34,7 +40,7 @@ class ScipySpline:
             coefficients, self.padding = coefficients_of(samples, order, mode, cval, self.precision, workers), mode.padding
         else:
             coefficients = readable(samples.copy(order="K") if np.may_share_memory(samples, output) else samples)
-        if coefficients.dtype == FLOAT64 or (output.dtype.kind == "f" and abs(cval) > float(np.finfo(FLOAT32).max)):
+        if coefficients.dtype == FLOAT64 or abs(cval) > _GREATEST_FLOAT32:
             self.precision = FLOAT64
         self.shape: tuple[int, ...] = coefficients.shape[:-1]
         self.axes = fastest_first(coefficients)
@@ -52,63 +58,76 @@ class ScipySpline:
 
     def evaluate_block(self, coordinates: Sequence[Array], output: Array) -> None:
         """Fills (*shape, channels) from each axis's coordinates, which broadcast to that shape."""
+        # Float32 loses nothing of coordinates that are whole numbers, or that come as float32 and need no arithmetic.
         exact = self.order == 0 or (not self.padding and self.mode.name != "wrap" and all(x.dtype == FLOAT32 for x in coordinates))
-        longest = 1 << 23 if exact else _SMALL_COORDINATE
+        longest = _EXACT_COORDINATE if exact else _SMALL_COORDINATE
         precision = self.precision if max(self.shape) <= longest else FLOAT64
         points = np.empty((*output.shape[:-1], len(self.axes)), precision)
-        takes_cval = None
+        kept = None
         with np.errstate(all="ignore"):
             for column, axis in enumerate(self.axes):
-                points[..., column], lost = self._place(coordinates[axis], self.shape[axis], fold_all=precision == FLOAT32 and not exact)
-                if lost is not None:
-                    takes_cval = lost if takes_cval is None else takes_cval | lost
+                points[..., column], own = self._place(coordinates[axis], self.shape[axis], fold_all=precision == FLOAT32 and not exact)
+                if own is not None:
+                    kept = own if kept is None else kept & own
             direct = output.dtype == precision and output.flags.c_contiguous
             values = output if direct else np.empty(output.shape, precision)
             check(self.library.sample_unchecked[precision](self.field.packed, address(points), points.size // len(self.axes), address(values), None, None))
-            if takes_cval is not None:
-                np.copyto(values, self.cval, where=takes_cval[..., np.newaxis])
+            if kept is not None and not kept.all():
+                np.copyto(values, self.cval, where=~kept[..., np.newaxis])
         if not direct:
             store(output, values)
 
     def _place(self, x: Array, length: int, *, fold_all: bool) -> tuple[Array, Array | None]:
-        """One axis's coordinates as the library should get them, and a mask of the points that give cval, if any do."""
-        name, lost = self.mode.name, None
-        if self.padding or x.dtype != FLOAT32 or self.order == 0 or length > 1 << 23:
-            x = np.add(x, self.padding, dtype=FLOAT64) if self.padding else x.astype(FLOAT64, copy=False)
+        """One axis's coordinates as the library should get them, and a mask that is false where the result is cval, or None."""
+        name, kept = self.mode.name, None
+        if self.padding:
+            x = np.add(x, self.padding, dtype=FLOAT64)
+        elif x.dtype != FLOAT32 or self.order == 0 or length > _EXACT_COORDINATE:
+            x = x.astype(FLOAT64, copy=False)
+        if name in ("nearest", "grid-constant"):
+            return (np.floor(np.where(np.isfinite(x), x, -1) + 0.5) if self.order == 0 else x), None
         inside = x >= 0
         inside &= x <= length - 1
-        if inside.all():
-            pass
-        elif name == "constant":
-            lost = ~inside
-        elif name in ("nearest", "grid-constant"):
-            if self.order == 0:
-                x = np.where(np.isfinite(x), x, -1)
-        else:
-            lost = ~np.isfinite(x)
+        if name == "constant":
+            kept = inside
+        elif not inside.all():
+            kept = np.isfinite(x)
             if fold_all or self.order == 0 or name == "wrap":
                 x, outside = x.astype(FLOAT64), ~inside
                 x[outside] = fold(x[outside], length, self.mode)
-        return (np.floor(x + 0.5) if self.order == 0 else x), lost
+        return (np.floor(x + 0.5) if self.order == 0 else x), kept
 
 
-def evaluate_few(samples: Array, coordinates: Array, order: int, mode: Mode, cval: float, output: Array) -> bool:
-    """A short cut for a few points, on an array that needs no prefilter. It does nothing, and returns False, unless all are inside."""
-    library = b_spline(order, samples.ndim)
-    if samples.dtype not in TYPES or coordinates.ndim != 2:
-        return False
-    for length, row in zip(samples.shape, coordinates.tolist(), strict=True):
-        for x in row:
-            if not 0 <= x <= length - 1:
-                return False
-    packed = pack_field(address(samples), (1, *samples.shape, 1), (0, *samples.strides, 0), samples.dtype, (mode.rule,) * samples.ndim, cval)
-    if packed is None:
-        return False
-    values = np.empty(output.size)
-    points = coordinates.astype(FLOAT64, copy=False).tobytes("F")
-    check(library.sample_unchecked[FLOAT64](packed, points, len(values), address(values), None, None))
-    if output.dtype == samples.dtype and (order == 0 or output.dtype.kind == "f"):
-        output[...] = values
-    else:
-        store(output, values)
-    return True
+def evaluate_few(samples: Array, coordinates: Array, order: int, mode: str, cval: float) -> Array | None:
+    """A short cut for a few points (s, n) on an array that needs no prefilter. It returns None for any call that it cannot serve."""
+    if coordinates.dtype != FLOAT64:
+        if coordinates.dtype.kind not in "fiu" or coordinates.size > _FEW_POINTS:
+            return None
+        coordinates = coordinates.astype(FLOAT64)
+    shape, dtype = coordinates.shape, samples.dtype
+    if len(shape) != 2 or shape[0] != samples.ndim or not 0 < shape[1] <= _FEW_POINTS or dtype not in TYPES:
+        return None
+    sample = _sampler(address(samples), samples.shape, samples.strides, dtype, order, mode, cval)
+    values = np.empty(shape[1])
+    if sample is None or sample(coordinates.tobytes("F"), shape[1], address(values), None, None):
+        return None
+    numbers = values.tolist()
+    if not math.isfinite(sum(numbers)):
+        return None  # What scipy makes of coordinates that are not finite, or of those that `_sampler` leaves out, needs the long way.
+    if dtype.kind == "f":
+        return values.astype(dtype)
+    least, most = _LIMITS[dtype]
+    return np.array([min(max(int(x + math.copysign(0.5, x)), least), most) for x in numbers], dtype)
+
+
+@functools.lru_cache(maxsize=16, typed=True)
+def _sampler(data: int, shape: tuple[int, ...], strides: tuple[int, ...], dtype: DType, order: int, mode: str, cval: float) -> Callable[..., int] | None:
+    """The library's function, with its first argument, for the array that lies at `data`. Where it would differ from scipy, it gives NaN."""
+    library, boundary = b_spline(check_order(order), len(shape)), find_mode(mode)
+    rule, fill = boundary.rule, cval
+    if boundary.name == "constant":
+        rule = "bounded"
+    elif boundary.name == "wrap" or (order == 0 and rule in ("mirror", "reflect")):
+        rule, fill = "bounded", math.nan
+    packed = pack_field(data, (1, *shape, 1), (0, *strides, 0), dtype, (rule,) * len(shape), fill)
+    return None if packed is None else functools.partial(library.sample_unchecked[FLOAT64], packed)

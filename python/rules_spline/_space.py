@@ -153,7 +153,7 @@ class Space:
         return grid[(slice(None), *(slice(width, -width or None) for width in self.apron))]
 
     def check_points(self, points: ArrayLike) -> Array:
-        array = numeric(points, "points", "biuf")
+        array = points if type(points) is np.ndarray and points.dtype.kind == "f" else numeric(points, "points", "biuf")
         if array.shape[-1:] != (self.dimension,):
             hint = "; for numbers x, pass x[..., None]" if self.dimension == 1 else ""
             raise ValueError(f"points must have the shape (..., {self.dimension}), not {array.shape}{hint}")

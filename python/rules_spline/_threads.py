@@ -123,9 +123,11 @@ def for_each(count: int, task: Callable[[int], object], threads: int) -> None:
 
 def call_with_threads(call: Callable[[int | None], int], workers: int | None, elements: int) -> int:
     """Returns call(address), where the address is that of a spline_threads, or None to use no threads."""
-    team = _Team(thread_count(workers, elements))
-    gets_signals = threading.current_thread() is threading.main_thread()
-    if elements < _ELEMENTS_PER_THREAD // 4 or (team.size == 1 and (elements < _BRIEF_ELEMENTS or not gets_signals)):
+    size = thread_count(workers, elements)
+    if elements < (_BRIEF_ELEMENTS if size == 1 else _ELEMENTS_PER_THREAD // 4):
+        return call(None)
+    team, gets_signals = _Team(size), threading.current_thread() is threading.main_thread()
+    if size == 1 and not gets_signals:
         return call(None)
     codes: list[int] = []
 

@@ -30,7 +30,7 @@ from ._scipy_arguments import ArgumentError, AxisError, Output, b_spline, check_
 from ._scipy_filter import filter_axis, filter_sites, takes_coefficients
 from ._scipy_grids import AxisMap, transform, transform_axes
 from ._scipy_modes import find_mode
-from ._scipy_points import FEW_POINTS, ScipySpline, evaluate_few
+from ._scipy_points import ScipySpline, evaluate_few
 from ._threads import check_workers, for_each, thread_count
 
 __all__ = ["affine_transform", "map_coordinates", "rotate", "shift", "spline_filter", "spline_filter1d", "zoom"]
@@ -86,18 +86,19 @@ def map_coordinates(
     workers: int | None = None,
 ) -> Array:
     """Returns the input's values at points. coordinates[a] holds their coordinates along axis a, and has the result's shape."""
-    order, samples, points, boundary = check_order(order), numbers(input, "input"), numbers(coordinates, "coordinates"), find_mode(mode)
+    samples, points = np.asarray(input), np.asarray(coordinates)
+    if output is None and workers in (None, 1) and not (prefilter and order > 1) and isinstance(cval, (int, float)) and isinstance(mode, str):
+        few = evaluate_few(samples, points, order, mode, cval.real)
+        if few is not None:
+            return few
+    order, samples, points = check_order(order), numbers(samples, "input"), numbers(points, "coordinates")
     if points.dtype.kind == "c":
         raise TypeError("Complex type not supported for coordinates")
     if samples.ndim < 1 or points.ndim < 2:
         raise ArgumentError("input and output rank must be > 0")
     if len(points) != samples.ndim:
         raise ArgumentError(f"invalid shape for coordinate array: its first axis has length {len(points)}, and the input has {samples.ndim} axes")
-    check_workers(workers)
     result = make_output(output, samples, points.shape[1:])
-    is_brief = 0 < result.size <= FEW_POINTS and not (prefilter and order > 1) and isinstance(cval, (int, float))
-    if is_brief and evaluate_few(samples, points, order, boundary, cval.real, result):
-        return result
     if np.may_share_memory(points, result):
         points = points.copy()
     for spline, target in _splines(samples[..., np.newaxis], result[..., np.newaxis], order, mode, cval, prefilter, workers):

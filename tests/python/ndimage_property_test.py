@@ -11,6 +11,7 @@ import pytest
 import scipy.ndimage
 
 import rules_spline as rs
+from rules_spline import _scipy_grids
 
 CASES = int(os.environ.get("PROPERTY_CASES", "400"))
 MODES = ["constant", "grid-constant", "nearest", "mirror", "reflect", "grid-mirror", "wrap", "grid-wrap"]
@@ -60,7 +61,7 @@ def random_call(random, function):
             keywords["mode"] = "constant"  # Padding makes even a small array slow for scipy.
     keywords |= {"cval": pick(random, [0.0, 7, 41.7]) + (3j if array.dtype.kind == "c" else 0), "prefilter": random.random() < 0.8}
     if function == "map_coordinates":
-        shape = pick(random, [(1,), (3,), (70,), (5, 9)])
+        shape = pick(random, [(1,), (3,), (70,), (600,), (5, 9)])
         reach = pick(random, [0.5, 0.7, 4])
         points = np.array([length // 2 + numbers(random, reach * length, shape) for length in array.shape])
         return array, (points.astype(pick(random, ["f8", "f8", "f4", "i4"])),), keywords
@@ -82,8 +83,9 @@ def random_call(random, function):
 
 
 @pytest.mark.parametrize("function", rs.ndimage.__all__)
-def test_random_calls_match_scipy(function):
+def test_random_calls_match_scipy(function, monkeypatch):
     for case in range(CASES):
+        monkeypatch.setattr(_scipy_grids, "_SMALL_OUTPUT", 0 if case % 4 else 10**6)  # Small arrays take the large ones' route too.
         array, arguments, keywords = random_call(np.random.default_rng([rs.ndimage.__all__.index(function), case]), function)
         call = f"case {case}: {function}({array.dtype} {array.shape}, {arguments}, {keywords})"
         theirs = getattr(scipy.ndimage, function)
