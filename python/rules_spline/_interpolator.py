@@ -29,8 +29,8 @@ class Interpolator:
         spline: A family such as "linear" or "cubic", a name from the catalog, or a `Spline`.
         boundary: "mirror", "reflect", "clamp", "periodic", "zero", "bounded" or "extrapolate", or one for each axis.
         fill: The coefficient outside the grid under "zero", and the value outside under "bounded".
-        prefilter: "interpolate" passes through the samples, "quasi" applies a short filter, and "none" takes them as
-            coefficients. "auto" interpolates if the spline can, and is otherwise "quasi".
+        prefilter: "interpolate" passes through the samples, "quasi" applies a short filter, "fitted" a longer and more
+            accurate one, and "none" takes them as coefficients. "auto" interpolates if the spline can, and is otherwise "quasi".
         lattice: A lattice's name or generating vectors. It defaults to the spline's own, and to Cartesian for a family.
         channel_axis: The axis of `samples` that lists the channels, if it has one.
         origin, spacing, directions: Lattice coordinates u lie at `origin + directions @ (spacing * u)`.

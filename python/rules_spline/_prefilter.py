@@ -24,7 +24,7 @@ def choose_mode(space: Space, prefilter: str) -> str:
     if prefilter not in choices:
         raise ValueError(f"unknown prefilter {prefilter!r}: the choices are {', '.join(choices)}")
     if prefilter == "interpolate" and not space.library.interpolates:
-        raise ValueError(f"{space.library.name} cannot interpolate; use prefilter='quasi'")
+        raise ValueError(f"{space.library.name} cannot interpolate; use prefilter='fitted' or 'quasi'")
     if prefilter == "none" and any(space.apron):
         raise ValueError("boundary 'extrapolate' is the work of a prefilter, so it cannot go with prefilter='none'")
     if prefilter == "auto":

@@ -60,7 +60,8 @@ class ScipySpline:
         """Fills (*shape, channels) from each axis's coordinates, which broadcast to that shape."""
         # Float32 loses nothing of coordinates that are whole numbers, or that come as float32 and need no arithmetic.
         exact = self.order == 0 or (not self.padding and self.mode.name != "wrap" and all(x.dtype == FLOAT32 for x in coordinates))
-        longest = _EXACT_COORDINATE if exact else _SMALL_COORDINATE
+        # The higher orders are steeper between samples, so an error in a coordinate costs them more.
+        longest = _EXACT_COORDINATE if exact else _SMALL_COORDINATE if self.order <= 3 else _SMALL_COORDINATE // 2
         precision = self.precision if max(self.shape) <= longest else FLOAT64
         points = np.empty((*output.shape[:-1], len(self.axes)), precision)
         kept = None

@@ -98,6 +98,15 @@ def test_a_spline_that_cannot_interpolate_gets_the_quasi_prefilter(random):
     assert_allclose(rs.Interpolator(cubic(sites_of((12, 12, 12))), "cc_zp")(points), cubic(points), atol=1e-9)
 
 
+def test_the_fitted_prefilter_is_more_accurate_than_the_quasi_one(random):
+    def wave(x):
+        return np.sin(2 * np.pi * x @ [3 / 16, 2 / 16])
+
+    points = random.uniform(0, 16, (500, 2))
+    quasi, fitted = (rs.Interpolator(wave(sites_of((16, 16))), boundary="periodic", prefilter=mode)(points) - wave(points) for mode in ("quasi", "fitted"))
+    assert np.std(fitted) < np.std(quasi) / 3
+
+
 def test_extrapolating_the_cubic_is_not_a_knot(random):
     samples, x = random.random(9), np.linspace(0, 8, 100)
     assert_allclose(rs.Interpolator(samples, boundary="extrapolate")(x[:, None]), scipy.interpolate.CubicSpline(np.arange(9), samples)(x), atol=1e-12)
