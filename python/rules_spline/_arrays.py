@@ -63,13 +63,15 @@ def store(target: Array, values: Array) -> None:
         target[...] = np.abs(values) >= 1 - 1e-9
     elif target.dtype.kind in "iu":
         limits = np.iinfo(target.dtype)
-        whole = np.trunc(values + np.copysign(0.5, values, dtype=np.float64))
-        whole[np.isnan(whole)] = 0
-        # The greatest 64-bit integers are not doubles, and round up to one that the cast would overflow on.
-        too_great = whole >= float(limits.max)
-        whole[too_great] = 0
-        target[...] = np.maximum(whole, limits.min)
-        target[too_great] = limits.max
+        moved = np.copysign(0.5, values, dtype=np.float64)  # The cast truncates, so this makes it round.
+        moved += values
+        # The greatest 64-bit integers are not doubles, so clamping to a double falls short of them.
+        too_great = moved >= float(limits.max) if target.itemsize == 8 else False
+        np.clip(moved, float(limits.min), math.nextafter(limits.max + 1, 0), out=moved)
+        np.copyto(moved, 0, where=np.isnan(moved))
+        target[...] = moved
+        if np.any(too_great):
+            target[too_great] = limits.max
     else:
         with np.errstate(over="ignore"):
             target[...] = values

@@ -1,7 +1,6 @@
 """Compares Interpolator with SciPy, with exact polynomials, and with the basis's definition."""
 
 import copy
-import itertools
 import pickle
 
 import numpy as np
@@ -175,7 +174,8 @@ def test_double_points_stay_accurate_along_a_long_axis_of_floats(random):
     assert_allclose(rs.Interpolator(samples)(x[:, None]), scipy.ndimage.map_coordinates(samples[-200:], [x - (1 << 22) + 200], mode="mirror"), atol=1e-6)
 
 
-@pytest.mark.parametrize(("spline", "boundary"), itertools.product(["linear", "cubic", "quintic"], ["mirror", "extrapolate"]))
+@pytest.mark.parametrize("spline", ["linear", "cubic", "quintic"])
+@pytest.mark.parametrize("boundary", ["mirror", "extrapolate"])
 def test_missing_samples_spoil_only_their_neighbourhood(random, spline, boundary):
     clean = 1000 + np.sin(sites_of((60, 60)) / 9).sum(-1)
     samples, points = clean.copy(), random.uniform(0, 59, (4000, 2))
