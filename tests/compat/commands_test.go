@@ -26,7 +26,7 @@ var commands = []struct{ result, line string }{
 	// With an empty cache, the release did not know the last column.
 	{"list.txt", `SPLINE_CACHE=$PWD/cold spline list --wait 0` + releasedRows + ` | sed -E 's/(yes|no)$/?/'`},
 	{"list_analyze.txt", `spline list --lattice qc --analyze` + releasedRows + `; SPLINE_CACHE=own spline list -a --wait 0 --lattice '[[1,1],[0,2]]'` + releasedRows},
-	{"info.txt", `spline info cc2_zp | grep -v ^Operations`},
+	{"info.txt", `spline info cc2_zp | grep -Ev '^(Operations|Fitted|Error|Best moms)'`},
 	{"info.json", `spline info cc2_zp --json --output $OUT`},
 	{"info_own.json", `spline info .:tuned_predication --json -o $OUT`},
 	{"info_html.txt", `spline info cc2_zp --html a.html && spline info cc2_zp --html | cmp - a.html && grep -o '<title>cc2_zp</title>' a.html`},

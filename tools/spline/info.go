@@ -20,6 +20,7 @@ import (
 type infoFlags struct {
 	json         bool
 	html, output string
+	band         float64
 }
 
 // unnamed is the value of a bare --html.
@@ -32,9 +33,12 @@ func infoCommand(c *console) *cobra.Command {
 		Short: "Describe a spline, as text, JSON or an illustrated page",
 		Long: `Describe a spline, as text, JSON or an illustrated page.
 
+The errors are predicted for each prefilter: at some frequencies, and for a flat
+spectrum up to --band. The best moms is the one with the least error in that band.
+
 The page is one file, with pictures of the basis, the sub-regions by class, the
-stencils with their fetches in order, and the frequency response. With no FILE it
-goes to standard output, or to NAME.html if that is a terminal.`,
+stencils with their fetches in order, the frequency response and the error. With no
+FILE it goes to standard output, or to NAME.html if that is a terminal.`,
 		Example: `  spline info bcc_voronoi2
   spline info mine/BUILD.bazel:omoms --json
   spline info bcc_quintic --html report.html`,
@@ -60,6 +64,7 @@ goes to standard output, or to NAME.html if that is a terminal.`,
 	f.StringVar(&flags.html, "html", "", "write the page, to `FILE` if one follows")
 	f.Lookup("html").NoOptDefVal = unnamed
 	f.StringVarP(&flags.output, "output", "o", "", "write to a `FILE`, not to standard output")
+	f.Var(bandFlag(&flags.band), "band", "predict for frequencies up to this multiple of Nyquist's")
 	command.MarkFlagsMutuallyExclusive("json", "html")
 	return command
 }
@@ -85,20 +90,25 @@ func (flags *infoFlags) run(c *console, spelling string) error {
 	if err != nil {
 		return err
 	}
+	predicted, err := predict(maker, s, flags.band)
+	if err != nil {
+		return err
+	}
+	all := append(facts(s, d), predicted.facts()...)
 	err = printTo(flags.output, s.Sources, func(w io.Writer) error {
 		switch {
 		case flags.json:
-			return writeJSON(w, s, d)
+			return writeJSON(w, s, d, predicted)
 		case flags.html != "":
 			analysis, err := maker.Analysis(s)
 			if err != nil {
 				return err
 			}
 			defer c.busy("drawing")()
-			return report.Write(w, s.Name, facts(s, d), analysis)
+			return report.Write(w, s.Name, all, analysis)
 		}
 		rows := []string{"Name\t" + s.Name}
-		for _, fact := range facts(s, d) {
+		for _, fact := range all {
 			rows = append(rows, fact.Label+"\t"+fact.Text)
 		}
 		return writeTable(w, rows)
@@ -109,7 +119,7 @@ func (flags *infoFlags) run(c *console, spelling string) error {
 	return err
 }
 
-func writeJSON(w io.Writer, s buildfile.Spline, d ondemand.Description) error {
+func writeJSON(w io.Writer, s buildfile.Spline, d ondemand.Description, predicted prediction) error {
 	encoder := json.NewEncoder(w)
 	encoder.SetIndent("", "  ")
 	return encoder.Encode(struct {
@@ -117,8 +127,9 @@ func writeJSON(w io.Writer, s buildfile.Spline, d ondemand.Description) error {
 		declaration.Declaration
 		ondemand.Description
 		// The two above both have a sublattice, and the analysis always finds one.
-		Sublattice [][]int `json:"sublattice"`
-	}{s.Name, s.Declaration, d, d.Sublattice})
+		Sublattice [][]int    `json:"sublattice"`
+		Predicted  prediction `json:"predicted_error"`
+	}{s.Name, s.Declaration, d, d.Sublattice, predicted})
 }
 
 func facts(s buildfile.Spline, d ondemand.Description) []report.Fact {
@@ -142,6 +153,7 @@ func facts(s buildfile.Spline, d ondemand.Description) []report.Fact {
 		add("Interpolates", "no: it approximates, with the quasi prefilter")
 	}
 	add("Quasi prefilter", "%s", plural(len(d.QuasiFilter), "tap", "taps"))
+	add("Fitted prefilter", "%s", plural(len(d.FittedFilter), "tap", "taps"))
 	add("Sub-regions", "%d, in %s", d.Subregions, plural(d.Classes, "class", "classes"))
 	if d.Passes > 1 {
 		add("Passes", "%d, one for each coset of the kernel's sub-lattice", d.Passes)

@@ -51,7 +51,7 @@ The first use of one analyses it and compiles it, with LLVM or Zig. The result i
 	c := &console{}
 	root.PersistentFlags().BoolVarP(&c.quiet, "quiet", "q", false, "print no progress and no notes")
 	for _, command := range []*cobra.Command{
-		listCommand(c), infoCommand(c), buildCommand(c), sampleCommand(c),
+		listCommand(c), infoCommand(c), compareCommand(c), buildCommand(c), sampleCommand(c),
 		resampleCommand(c), renderCommand(c), viewCommand(c), cacheCommand(c),
 	} {
 		run := command.RunE

@@ -161,6 +161,21 @@ type Errors struct {
 	LeastSquares float64 `json:"least_squares"`
 }
 
+// NamedError is the error with one prefilter.
+type NamedError struct {
+	Name  string
+	Error float64
+}
+
+// ByName lists the errors under the prefilters' names, and ends with least squares.
+func (e Errors) ByName() []NamedError {
+	all := []NamedError{{"none", e.None}, {"quasi", e.Quasi}, {"fitted", e.Fitted}}
+	if e.Interpolate != nil {
+		all = append(all, NamedError{"interpolate", *e.Interpolate})
+	}
+	return append(all, NamedError{"least squares", e.LeastSquares})
+}
+
 // Errors predicts those for a signal that is a sum of waves.
 func (s *Space) Errors(waves []Wave) Errors {
 	filters := s.plan.Prefilter

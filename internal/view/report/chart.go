@@ -17,7 +17,7 @@ type curve struct {
 	points plotter.XYs
 }
 
-var inks = []color.NRGBA{{0, 114, 178, 255}, {213, 94, 0, 255}, {0, 158, 115, 255}, {150, 80, 170, 255}}
+var inks = []color.NRGBA{{0, 114, 178, 255}, {213, 94, 0, 255}, {0, 158, 115, 255}, {150, 80, 170, 255}, {70, 70, 70, 255}}
 
 func newChart(xLabel, yLabel string) *plot.Plot {
 	chart := plot.New()
@@ -37,15 +37,27 @@ func chartFigure(chart *plot.Plot, width, height vg.Length, caption string) (fig
 	return imageFigure(canvas.Image(), caption)
 }
 
-func lineChart(xLabel, yLabel string, curves []curve, caption string) (figure, error) {
-	chart := newChart(xLabel, yLabel)
+func addGrid(chart *plot.Plot) {
 	grid := plotter.NewGrid()
 	grid.Horizontal.Color, grid.Vertical.Color = color.Gray{Y: 225}, color.Gray{Y: 225}
 	chart.Add(grid)
+}
+
+func lineChart(xLabel, yLabel string, curves []curve, caption string) (figure, error) {
+	chart, err := linesOn(xLabel, yLabel, curves)
+	if err != nil {
+		return figure{}, err
+	}
+	return chartFigure(chart, 380, 290, caption)
+}
+
+func linesOn(xLabel, yLabel string, curves []curve) (*plot.Plot, error) {
+	chart := newChart(xLabel, yLabel)
+	addGrid(chart)
 	for i, c := range curves {
 		line, err := plotter.NewLine(c.points)
 		if err != nil {
-			return figure{}, err
+			return nil, err
 		}
 		line.Color, line.Width = inks[i], 1.5
 		if i > 0 {
@@ -54,7 +66,7 @@ func lineChart(xLabel, yLabel string, curves []curve, caption string) (figure, e
 		chart.Add(line)
 		chart.Legend.Add(c.label, line)
 	}
-	return chartFigure(chart, 380, 290, caption)
+	return chart, nil
 }
 
 // heatMap is a square array of levels from -1 to 1, the bottom row first, over

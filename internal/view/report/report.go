@@ -1,6 +1,6 @@
 // Package report writes one self-contained HTML page about a spline: its basis,
-// its sub-regions by class, its stencils with their fetches in order, and its
-// frequency response. Every picture is drawn from the evaluation plan, so it
+// its sub-regions by class, its stencils with their fetches in order, its
+// frequency response and its predicted error. It also charts a comparison of splines. Every picture is drawn from the evaluation plan, so it
 // shows what the emitted code computes.
 package report
 
@@ -27,7 +27,11 @@ import (
 var pageText string
 
 // Fact is one row of the table that opens the page.
-type Fact struct{ Label, Text string }
+type Fact struct {
+	Label, Text string
+	// Columns says that spaces line the text up with that of its neighbours.
+	Columns bool
+}
 
 // figure is a picture, as a data URL, and what it shows.
 type figure struct {
@@ -36,10 +40,10 @@ type figure struct {
 }
 
 type page struct {
-	Name                        string
-	Facts                       []Fact
-	Basis, Subregions, Response []figure
-	Stencils                    []stencil
+	Name                                string
+	Facts                               []Fact
+	Basis, Subregions, Response, Errors []figure
+	Stencils                            []stencil
 	// Omitted counts the stencils that are not drawn.
 	Omitted, Passes int
 }
@@ -63,6 +67,11 @@ func Write(w io.Writer, name string, facts []Fact, analysed *analysis.Analysis) 
 	if pg.Response, err = responseFigures(b); err != nil {
 		return err
 	}
+	errors, err := errorFigure(analysed.Spectrum())
+	if err != nil {
+		return err
+	}
+	pg.Errors = []figure{errors}
 	for i := range len(p.Cells) - pg.Omitted {
 		pg.Stencils = append(pg.Stencils, newStencil(p, i, classes[i]))
 	}

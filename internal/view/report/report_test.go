@@ -119,7 +119,7 @@ func checkSubregions(t *testing.T, b *basis, analysed *analysis.Analysis) {
 func TestPageIsSelfContainedAndKeepsTextAsText(t *testing.T) {
 	for _, name := range []string{"cubic", "four linear"} {
 		var page bytes.Buffer
-		if err := Write(&page, "<script>", []Fact{{"From", "<script>"}}, analyze(t, examples[name])); err != nil {
+		if err := Write(&page, "<script>", []Fact{{Label: "From", Text: "<script>"}}, analyze(t, examples[name])); err != nil {
 			t.Fatal(err)
 		}
 		text := page.String()
