@@ -58,7 +58,7 @@ func drawLabels[T native.Float](j *job, flags *renderFlags, path string) (p pict
 	transfer, least := o.Transfer, o.Isovalue
 	shown := func(label float64) bool {
 		switch {
-		case math.IsNaN(label):
+		case math.IsNaN(label) || math.IsInf(label, 0):
 			return false
 		case transfer != nil:
 			return transfer.Shows(label)
@@ -144,10 +144,15 @@ func drawColours[T native.Float](j *job, flags *renderFlags, path string) (p pic
 		if len(values) == 4 {
 			own *= opacityOf(float64(values[3]))
 		}
-		if math.IsNaN(float64(values[0] + values[1] + values[2])) {
-			own = 0
+		full := float64(max(values[0], values[1], values[2]))
+		if math.IsNaN(full) {
+			return render.Colour{}
 		}
-		return render.Displayed(float64(values[0])/white, float64(values[1])/white, float64(values[2])/white, own)
+		// All over an isosurface the brightness is the isovalue, so only the hue says anything.
+		if v.Dimension() == 2 || o.Translucent {
+			full = white
+		}
+		return render.Displayed(float64(values[0])/full, float64(values[1])/full, float64(values[2])/full, own)
 	})
 	p.image, p.visible, err = drawField(brightness, p.levels, paint, o)
 	return p, err

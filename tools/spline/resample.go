@@ -162,10 +162,10 @@ func (flags *resampleFlags) report(j *job, result *volume.Volume, tally resample
 		j.remark("vectors, tensors and gradient directions are moved to their new places, but not turned by the transform")
 	}
 	if tally.Clamped > 0 {
-		j.remark(fmt.Sprintf("%d of %d values are beyond the range of %s, and were clamped", tally.Clamped, result.Len()*result.Channels, result.Held()))
+		j.remark(fmt.Sprintf("values beyond the range of %s are clamped: %d of them", result.Held(), tally.Clamped))
 	}
 	if tally.Zeroed > 0 {
-		j.remark(fmt.Sprintf("%d of %d values are NaN, which %s cannot hold, and became 0", tally.Zeroed, result.Len()*result.Channels, result.Held()))
+		j.remark(fmt.Sprintf("%s cannot hold NaN, so those values become 0: %d of them", result.Held(), tally.Zeroed))
 	}
 }
 
@@ -196,9 +196,9 @@ func (j *job) resample(t target, stored volume.Type) (*volume.Volume, resample.T
 }
 
 func resampleIn[T native.Float](j *job, t target, stored volume.Type) (result *volume.Volume, tally resample.Tally, err error) {
-	// The results are held as they will be stored, unless that takes more room, or the writer must scale them first.
+	// From small integers to small integers, nothing need be wider. Other results are the writer's to scale and round.
 	held := field.TypeOf[T]()
-	if stored == volume.Float32 || stored.Held().IsInteger() && !j.volume.IsScaled() {
+	if j.volume.Held().IsInteger() && stored.Held().IsInteger() && !j.volume.IsScaled() {
 		held = stored
 	}
 	if result, err = j.volume.Derive(t.grid.Lattice, t.grid.Shape, t.grid.World, held); err != nil {

@@ -116,7 +116,7 @@ func (c *census) enter(region int32, along *[volume.MaxDimension][]int) {
 	for _, w := range along[3] {
 		for _, z := range along[2] {
 			for _, y := range along[1] {
-				row := c.rivals[((w*c.bricks[2]+z)*c.bricks[1]+y)*c.bricks[0]:]
+				row := c.row(y, z, w)
 				for _, x := range along[0] {
 					if !slices.Contains(row[x], region) {
 						row[x] = append(row[x], region)
@@ -127,12 +127,52 @@ func (c *census) enter(region int32, along *[volume.MaxDimension][]int) {
 	}
 }
 
+// brickAlong gives the brick that holds a folded coordinate, or else the nearest.
+func (c *census) brickAlong(axis int, x float64) int {
+	if period := c.layout.Period[axis]; period > 1 {
+		x /= float64(period)
+	}
+	return int(uint(within(x, 0, float64(c.shape[axis]-1))) / brickSide)
+}
+
 // near lists the regions that may reach a folded point.
 func (c *census) near(x *Point) []int32 {
 	brick := 0
 	for a := len(c.shape) - 1; a >= 0; a-- {
-		at := x[a] / float64(c.layout.Period[a])
-		brick = brick*c.bricks[a] + int(within(at, 0, float64(c.shape[a]-1)))/brickSide
+		brick = brick*c.bricks[a] + c.brickAlong(a, x[a])
 	}
 	return c.rivals[brick]
+}
+
+// soleRegion returns the one region that reaches the box between two points, if that is within the grid.
+func (c *census) soleRegion(from, to *Point) (region int32, found bool) {
+	var low, high index
+	for a := range c.shape {
+		least, greatest := from[a], to[a]
+		if least > greatest {
+			least, greatest = greatest, least
+		}
+		if !(0 <= least && greatest <= c.span[a]) {
+			return 0, false
+		}
+		low[a], high[a] = c.brickAlong(a, least), c.brickAlong(a, greatest)
+	}
+	for w := low[3]; w <= high[3]; w++ {
+		for z := low[2]; z <= high[2]; z++ {
+			for y := low[1]; y <= high[1]; y++ {
+				for _, rivals := range c.row(y, z, w)[low[0] : high[0]+1] {
+					if len(rivals) != 1 || found && rivals[0] != region {
+						return 0, false
+					}
+					region, found = rivals[0], true
+				}
+			}
+		}
+	}
+	return region, found
+}
+
+// row returns the rivals of a row of bricks.
+func (c *census) row(y, z, w int) [][]int32 {
+	return c.rivals[((w*c.bricks[2]+z)*c.bricks[1]+y)*c.bricks[0]:][:c.bricks[0]]
 }

@@ -2,6 +2,7 @@ package field
 
 import (
 	"math"
+	"slices"
 
 	"rules_spline/internal/data/volume"
 	"rules_spline/internal/host/native"
@@ -49,15 +50,13 @@ func Faces(l plan.Lattice, shape []int) Box {
 }
 
 // Excludes reports whether a point lies beyond a face. One with a NaN coordinate lies nowhere, so it does not.
-func (b Box) Excludes(x *Point) bool {
-	beyond := false
+func (b *Box) Excludes(x *Point) bool {
 	for a, low := range b.Low {
-		if math.IsNaN(x[a]) {
-			return false
+		if x[a] < low || x[a] >= b.High[a] {
+			return !slices.ContainsFunc(x[:], math.IsNaN)
 		}
-		beyond = beyond || x[a] < low || x[a] >= b.High[a]
 	}
-	return beyond
+	return false
 }
 
 // sites is a grid without its samples, and the rule that continues it.

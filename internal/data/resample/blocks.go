@@ -71,6 +71,21 @@ func (b block) len() int {
 	return n
 }
 
+// misses reports whether a map takes the whole block well beyond one face of a box.
+func (b block) misses(m volume.Affine, box field.Box) bool {
+	for a, face := range box.Low {
+		low, high := m[a][len(b.shape)], m[a][len(b.shape)]
+		for axis, size := range b.shape {
+			across := m[a][axis] * float64(size-1)
+			low, high = low+min(across, 0), high+max(across, 0)
+		}
+		if high < face-1 || low > box.High[a]+1 {
+			return true
+		}
+	}
+	return false
+}
+
 // place is where one of the block's rows starts in the volume's first channel.
 func (b block) place(v *volume.Volume, row *field.Row) int {
 	place := b.coset

@@ -58,6 +58,8 @@ type worker[T native.Float] struct {
 	tally  Tally
 	// values holds a block, with x fastest and the channel slowest.
 	values []T
+	// sites is the number in the block.
+	sites int
 	// These hold a batch of points.
 	places                []field.Point
 	points, results       []T
@@ -65,7 +67,8 @@ type worker[T native.Float] struct {
 }
 
 func (w *worker[T]) fill(b block) error {
-	values := w.values[:b.len()*w.volume.Channels]
+	w.sites = b.len()
+	values := w.values[:w.sites*w.volume.Channels]
 	toSource := b.toLattice.Then(w.Affine)
 	evaluate := w.byPoints
 	if _, whole := w.Source.(gridded[T]); whole && w.Warp == nil {
@@ -77,15 +80,17 @@ func (w *worker[T]) fill(b block) error {
 	for row := range field.Rows(nil, b.shape) {
 		place := b.place(w.volume, row)
 		for c := range w.volume.Channels {
-			store(&w.volume.Samples, c*w.volume.Len()+place, values[c*b.len()+row.First:][:b.shape[0]], &w.tally)
+			store(&w.volume.Samples, c*w.volume.Len()+place, values[c*w.sites+row.First:][:b.shape[0]], &w.tally)
 		}
 	}
 	return nil
 }
 
 func (w *worker[T]) byGrid(b block, toSource volume.Affine, values []T) error {
-	if err := w.Source.(gridded[T]).OnGrid(toSource, b.shape, values); err != nil {
-		return err
+	if w.Outside == nil || !b.misses(toSource, w.Faces) {
+		if err := w.Source.(gridded[T]).OnGrid(toSource, b.shape, values); err != nil {
+			return err
+		}
 	}
 	var x field.Point
 	for row := range field.Rows(toSource, b.shape) {
@@ -108,8 +113,8 @@ func (w *worker[T]) byGrid(b block, toSource volume.Affine, values []T) error {
 // markOutside counts a site of a block, and gives it the value outside if there is one.
 func (w *worker[T]) markOutside(values []T, site int) {
 	w.tally.Outside++
-	for c, stride := 0, len(values)/w.volume.Channels; w.Outside != nil && c < w.volume.Channels; c++ {
-		values[c*stride+site] = T(*w.Outside)
+	for ; w.Outside != nil && site < len(values); site += w.sites {
+		values[site] = T(*w.Outside)
 	}
 }
 
@@ -126,13 +131,14 @@ func (w *worker[T]) byPoints(b block, toSource volume.Affine, values []T) error 
 	done := 0
 	var x field.Point
 	for row := range field.Rows(toSource, b.shape) {
+		number := row.First / b.shape[0]
 		for i := range b.shape[0] {
 			if w.Warp != nil {
-				toWarp[row.First/b.shape[0]].At(i, &x)
+				toWarp[number].At(i, &x)
 				w.warpPoints = append(w.warpPoints, x[:len(w.Warp.FromGrid)]...)
 			}
 			row.At(i, &x)
-			if w.places = append(w.places, x); len(w.places) < batchSize && done+len(w.places) < b.len() {
+			if w.places = append(w.places, x); len(w.places) < batchSize && done+len(w.places) < w.sites {
 				continue
 			}
 			if err := w.evaluateBatch(values, done); err != nil {
@@ -162,10 +168,9 @@ func (w *worker[T]) evaluateBatch(values []T, first int) error {
 	if err := w.Source.Values(w.points, w.results); err != nil {
 		return err
 	}
-	stride := len(values) / channels
 	for i := range w.places {
 		for c := range channels {
-			values[c*stride+first+i] = w.results[i*channels+c]
+			values[c*w.sites+first+i] = w.results[i*channels+c]
 		}
 		if w.Faces.Excludes(&w.places[i]) {
 			w.markOutside(values, first+i)

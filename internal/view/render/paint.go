@@ -14,9 +14,11 @@ type Paint[T native.Float] func(points []T, colours []Colour) error
 
 // LabelColour returns a colour that stands out from those of nearby labels.
 func LabelColour(label, opacity float64) Colour {
-	goldenRatio := (math.Sqrt(5) - 1) / 2
-	hue := 2 * math.Pi * math.Mod((label-1)*goldenRatio, 1)
-	part := func(third float64) float64 { return 0.64 + 0.32*math.Cos(hue-2*math.Pi*third/3) }
+	// Each dozen labels goes round twelve hues, five at a step. Further dozens differ in strength, and a little in hue.
+	n := int(math.Mod(math.Abs(label-1), 36))
+	hue := 2 * math.Pi * (float64(5*n) + float64(n/12)/3) / 12
+	strength := []float64{0.36, 0.2, 0.47}[n/12]
+	part := func(third float64) float64 { return 0.97 - strength*(1-math.Cos(hue-2*math.Pi*third/3)) }
 	return Displayed(part(0), part(1), part(2), opacity)
 }
 

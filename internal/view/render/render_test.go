@@ -206,3 +206,26 @@ func TestParseTransfer(t *testing.T) {
 		}
 	}
 }
+
+func TestNestedShapesAreNotPadding(t *testing.T) {
+	for _, c := range []struct {
+		outer, middle, core, radius float64
+		want                        bool
+	}{
+		{-3024, -1000, 40, 8, true}, {-2000, 0, 1000, 15, true}, {4095, 20, 1000, 15, true},
+		{0, 100, 1000, 15, false}, {-1000, 40, 900, 15, false}, {-2000, 0, 1000, 8, false}, {-2000, 1000, 0, 15, false}, {-3024, 40, 40, 15, false},
+	} {
+		s := scene(t, []int{32, 32, 32}, nil, func(p []float64) float64 {
+			switch r := distance(p, 16, 16, 16); {
+			case r < 4:
+				return c.core
+			case r < c.radius:
+				return c.middle
+			}
+			return c.outer
+		})
+		if got, found := FindPadding(s.Grid); found != c.want || found && got != (Padding{c.outer, c.middle}) {
+			t.Errorf("%+v: got %+v, %v", c, got, found)
+		}
+	}
+}
