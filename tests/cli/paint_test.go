@@ -36,7 +36,7 @@ func TestLabelsAreDrawnWithNothingBetweenThem(t *testing.T) {
 			t.Errorf("%s: the left ball covers %d pixels of %d", flags, left, both)
 		}
 		a, b := pixel(picture, 16, 32), pixel(picture, 48, 32)
-		if near.Equal(float64(a.R)/float64(a.B), float64(b.R)/float64(b.B), 0.3) {
+		if near.All([]float64{float64(a.R), float64(a.G), float64(a.B)}, []float64{float64(b.R), float64(b.G), float64(b.B)}, 80) {
 			t.Errorf("%s: the balls are %v and %v", flags, a, b)
 		}
 	}

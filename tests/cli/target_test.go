@@ -79,6 +79,9 @@ func TestOrthogonalAxesHoldAllOfAShearedVolume(t *testing.T) {
 		if slices.ContainsFunc(oblique.places(), func(p []float64) bool { return !g.holds(p, 0.5) }) || !strings.Contains(notes, "outside the volume") {
 			t.Errorf("%+v does not hold the input, or there is no note in %q", g, notes)
 		}
+		if flags == "" && strings.Contains(notes, "alias") {
+			t.Errorf("the density is the same, but the notes are %q", notes)
+		}
 		u.wantValues("out.nrrd", 1e-4, func(p []float64) float64 {
 			switch {
 			case oblique.holds(p, 0):

@@ -119,10 +119,9 @@ func (flags *resampleFlags) run(c *console, all *pflag.FlagSet, path string) err
 func (flags *resampleFlags) settleDetail(j *job, t target) {
 	// Rounding a grid's sizes can make it this much coarser than was asked.
 	const unintended = 1.1
-	coarsening := resample.Coarsening(j.volume, t.grid, t.mapping.Affine)
-	switch most := slices.Max(coarsening); {
+	switch most := slices.Max(t.coarsening); {
 	case flags.antialias && most > 1:
-		flags.filtering.Coarsening = coarsening
+		flags.filtering.Coarsening = t.coarsening
 	case most > unintended:
 		j.remark(fmt.Sprintf("the new grid is up to %.3g times as coarse, so fine detail can alias; --antialias removes it first", most))
 	}

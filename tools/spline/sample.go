@@ -3,6 +3,7 @@ package main
 import (
 	"bufio"
 	"errors"
+	"fmt"
 	"io"
 	"math"
 	"os"
@@ -15,6 +16,7 @@ import (
 
 	"rules_spline/internal/data/field"
 	"rules_spline/internal/data/points"
+	"rules_spline/internal/host/memory"
 	"rules_spline/internal/host/native"
 	"rules_spline/internal/host/output"
 	"rules_spline/internal/host/parallel"
@@ -76,6 +78,9 @@ func (flags *sampleFlags) run(c *console, volumePath, pointsPath string) error {
 	}
 	if s.points, err = c.readPoints(pointsPath, points.Options{World: j.volume.World, Index: flags.index}); err != nil {
 		return err
+	}
+	if err := memory.Check(s.textSize()); err != nil {
+		return fmt.Errorf("the results at %d points are too many: %w", len(s.points)/s.columns, err)
 	}
 	// The digits are printed, so they are worth doubles unless those take much memory.
 	const mostForDouble = 1 << 25
@@ -147,6 +152,16 @@ func (s sampler) header() []byte {
 		}
 	}
 	return []byte(strings.Join(append(values, slopes...), ",") + "\n")
+}
+
+// textSize is about the bytes of all the rows.
+func (s sampler) textSize() int64 {
+	const bytesInNumber = 20
+	numbers := s.channels
+	if s.gradient {
+		numbers *= 1 + len(s.origin)
+	}
+	return int64(len(s.points)/s.columns) * int64(numbers) * bytesInNumber
 }
 
 // coordinate returns a point's lattice coordinate along an axis.

@@ -55,6 +55,8 @@ type target struct {
 	// grid has no samples.
 	grid    *volume.Volume
 	mapping resample.Mapping
+	// coarsening says how many times coarser the grid is than the volume, along each axis of that.
+	coarsening []float64
 	// warp holds the displacements of a mapping that has them.
 	warp *volume.Volume
 	// sources are the other files that were read.
@@ -72,6 +74,7 @@ func cover(source *volume.Volume, lattice declaration.Lattice, request resample.
 	}
 	t.grid = &volume.Volume{Lattice: lattice, Layout: g.Layout, Shape: g.Shape, World: source.World.Regrid(g.Origin, g.Step)}
 	t.mapping.Affine = g.ToSource()
+	t.coarsening = resample.Coarsening(source, t.grid, t.mapping.Affine)
 	return t, nil
 }
 
@@ -98,7 +101,12 @@ func (flags *targetFlags) place(j *job) (target, error) {
 		return t, err
 	}
 	t.mapping.Affine = resample.Tidy(toWorld.Then(moved).Then(toLattice), t.grid)
-	if gap := offPlane(t.grid, toWorld.Then(moved), toLattice.Then(source.World.FromLattice())); gap > 1e-3*floats.Norm(source.World.Axes[0], 2) && source.Dimension() < source.World.Dimension() {
+	// Undoing a shear alone keeps the density of sites, though it lengthens some steps in the input's coordinates.
+	if t.coarsening == nil || flags.moves() {
+		t.coarsening = resample.Coarsening(source, t.grid, t.mapping.Affine)
+	}
+	gap := offPlane(t.grid, toWorld.Then(moved), toLattice.Then(source.World.FromLattice()))
+	if source.Dimension() < source.World.Dimension() && gap > 1e-3*floats.Norm(source.World.Axes[0], 2) {
 		j.remark(fmt.Sprintf("the input is a slice, and new sites lie up to %.3g off it; each takes the value of the nearest point on it", gap))
 	}
 	if t.warp == nil {

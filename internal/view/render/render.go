@@ -11,8 +11,10 @@ import (
 	"fmt"
 	"image"
 	"math"
+	"unsafe"
 
 	"rules_spline/internal/data/volume"
+	"rules_spline/internal/host/memory"
 	"rules_spline/internal/host/native"
 	"rules_spline/internal/host/parallel"
 )
@@ -70,6 +72,10 @@ func Draw[T native.Float](s Scene[T], o Options) (picture *image.NRGBA, visible 
 	newShader := func() shader { return planeShader(s, space, o) }
 	if s.Grid.Dimension() == 3 {
 		newShader = newStage(s, space, o).newShader
+	}
+	// Each pixel has a Colour, a mark if it is at an edge, and four bytes in the picture.
+	if err := memory.Check(int64(o.Width*o.Height) * int64(unsafe.Sizeof(Colour{})+1+4)); err != nil {
+		return nil, false, fmt.Errorf("the picture is too large: %w", err)
 	}
 	c := canvas{o.Width, o.Height, make([]Colour, o.Width*o.Height)}
 	if err := c.paint(newShader, 1, func(int, int) bool { return true }, o.Progress, o.Antialias > 1); err != nil {
