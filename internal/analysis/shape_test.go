@@ -153,6 +153,12 @@ func TestAMetricIsAChangeOfCoordinates(t *testing.T) {
 	}
 }
 
+func TestAFlatMetricDoesNotLengthenTheQuasiFilter(t *testing.T) {
+	if taps := declare(t, `{"lattice": "cc2", "voronoi": 3, "metric": [[1,0], [0,10000]]}`, "").Summary().QuasiFilter; len(taps) != 5 {
+		t.Errorf("got %d taps, want the origin and its four neighbours", len(taps))
+	}
+}
+
 func TestTheHexagonalQuasiFilterHasSixEqualNeighbours(t *testing.T) {
 	var got []string
 	for _, tap := range fromCatalog(t, "hex_quartic").Summary().QuasiFilter {

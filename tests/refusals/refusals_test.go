@@ -78,6 +78,7 @@ var refusals = []refusal{
 	{"moms on pieces that jump", `{"lattice": "cc1", "moms": "1/42"}`, pieces(1, unitStep), `not smooth enough.*value jumps.*point \[[01]\]`},
 	{"moms on pieces with a corner", `{"lattice": "cc1", "moms": "1/42"}`, hat, "not smooth enough.*gradient jumps"},
 	{"moms that is no number", `{"lattice": "cc1", "voronoi": 3, "moms": "1/0"}`, "", `moms: "1/0" is not a rational`},
+	{"huge moms", `{"lattice": "bcc", "voronoi": 2, "moms": "-1e400"}`, "", "moms is -1e400.*at most 3, the squared distance"},
 	{"empty moms", `{"lattice": "cc1", "voronoi": 3, "moms": ""}`, "", `moms: "" is not a rational`},
 	{"moms outside a string", `{"lattice": "cc1", "voronoi": 3, "moms": 0.02}`, "", "moms must be a number in a string"},
 	{"indefinite metric", `{"lattice": "cc2", "voronoi": 1, "metric": [[1,2],[2,1]]}`, "", "not positive definite.*determinant -3"},

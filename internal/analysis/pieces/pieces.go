@@ -92,6 +92,10 @@ func Run(d declaration.Declaration) (*Space, error) {
 	if m.factor, err = d.MomsFactor(); err != nil {
 		return nil, err
 	}
+	// Past this the weights grow with the factor, and rounding would swamp their sum.
+	if most := geometry.Shortest(space.Lattice, m.metric); m.factor.Abs().Cmp(most) > 0 {
+		return nil, fmt.Errorf("moms is %s, but its magnitude may be at most %v, the squared distance between nearest sites; about a fortieth of that is usual", *d.Moms, most)
+	}
 	basis, err := basisOf(space.Lattice, d, m)
 	if err != nil {
 		return nil, err

@@ -1,6 +1,7 @@
 package prefilter
 
 import (
+	"cmp"
 	"slices"
 
 	"rules_spline/internal/math/exact"
@@ -35,14 +36,13 @@ func quasi(l plan.Lattice, metric [][]int, order int, samples []plan.Tap) ([]pla
 	}
 	wanted := inverseMoments(moments, powers)
 
-	// On a lattice that is far denser along one axis than another, a ball holds
-	// thousands of sites before it reaches the next layer. Distance then counts in periods.
-	for _, distance := range [][][]exact.Rat{unitMetric(metric), inPeriods(l.Period)} {
+	// within returns the filter on the shells of a distance, or nil if those would hold more sites than most.
+	within := func(distance [][]exact.Rat, most int) []plan.Tap {
 		var taps []plan.Tap
 		var columns [][]exact.Rat
 		var reachable span
 		for shell := range shells(l.Basis, exact.Scaled(centre, exact.Int(-1)), distance) {
-			if len(taps)+len(shell) > Taps.Most {
+			if len(taps)+len(shell) > most {
 				break
 			}
 			for _, site := range shell {
@@ -54,11 +54,28 @@ func quasi(l plan.Lattice, metric [][]int, order int, samples []plan.Tap) ([]pla
 				for i, weight := range leastNorm(columns, wanted) {
 					taps[i].Weight = weight
 				}
-				return plan.Canonical(taps), nil
+				return taps
 			}
 		}
+		return nil
 	}
-	return nil, Taps.Passed()
+	plain := exact.Identity(l.Dimension())
+	taps := within(plain, Taps.Most)
+	// On a lattice that is far denser along one axis than another, a ball holds
+	// thousands of sites before it reaches the next layer. Distance then counts in periods.
+	if taps == nil {
+		taps = within(inPeriods(l.Period), Taps.Most)
+	}
+	// A metric's shells give the filter the metric's symmetries, but a flat metric's hold many needless sites.
+	if own := unitMetric(metric); !slices.EqualFunc(own, plain, func(u, v []exact.Rat) bool { return exact.Compare(u, v) == 0 }) {
+		if round := within(own, cmp.Or(len(taps), Taps.Most)); round != nil {
+			taps = round
+		}
+	}
+	if taps == nil {
+		return nil, Taps.Passed()
+	}
+	return plan.Canonical(taps), nil
 }
 
 func monomials(x []exact.Rat, powers []poly.Power) []exact.Rat {

@@ -83,10 +83,10 @@ func (s *Space) BestMoms(operator poly.Poly, waves []Wave, threshold float64) Mo
 		}
 		return math.Sqrt(sum)
 	}
-	// A factor is a squared length. The nearest aliases vanish at about 1/(2π)², or 0.025, of the squared spacing.
+	// A factor is a squared length. The nearest aliases vanish at about 1/(2π)², or 0.025, of that between nearest sites.
 	search := func(interpolates bool) Moms {
 		best := Moms{0, errorAt(0, interpolates), interpolates}
-		for _, step := range []float64{s.spacing * s.spacing / 1e3, s.spacing * s.spacing / 1e5} {
+		for _, step := range []float64{s.nearest / 500, s.nearest / 5e4} {
 			middle := best.Factor
 			for i := -100.0; i <= 100; i++ {
 				if e := errorAt(middle+i*step, interpolates); e < best.Error {

@@ -21,8 +21,8 @@ import (
 // Space is a spline, sampled at points that fill one period of its lattice.
 type Space struct {
 	plan *plan.Plan
-	// spacing is the side, in the metric, of a cube that holds one site.
-	spacing float64
+	// nearest is the squared distance between nearest sites.
+	nearest float64
 	// nyquist's rows are frequencies of Nyquist's length, at right angles in the metric.
 	nyquist []Point
 	points  [][]exact.Rat
@@ -47,9 +47,11 @@ func New(p *plan.Plan, metric [][]exact.Rat) *Space {
 			rest[b] = exact.Difference(rest[b], exact.Scaled(pivot, rest[b][a].Quo(pivot[a])))
 		}
 	}
-	s.spacing = root(volume, len(rest))
+	s.nearest = geometry.Shortest(p.Lattice.Basis, metric).Float64()
+	// This is the side of a cube that holds one site.
+	spacing := root(volume, len(rest))
 	for a, row := range s.nyquist {
-		s.nyquist[a] = Moved(Point{}, 0.5/s.spacing, row)
+		s.nyquist[a] = Moved(Point{}, 0.5/spacing, row)
 	}
 	return s
 }

@@ -39,6 +39,15 @@ func productIn(metric [][]exact.Rat) func(u, v []exact.Rat) exact.Rat {
 	return func(u, v []exact.Rat) exact.Rat { return exact.Dot(u, exact.Apply(metric, v)) }
 }
 
+// Shortest returns the least squared length of a step between two sites.
+func Shortest(generators [][]int, metric [][]exact.Rat) exact.Rat {
+	var lengths []exact.Rat
+	for _, v := range Reduced(generators, metric) {
+		lengths = append(lengths, productIn(metric)(v, v))
+	}
+	return slices.MinFunc(lengths, exact.Rat.Cmp)
+}
+
 // Reduced returns a basis of the same lattice that is reduced in Minkowski's sense: its vectors are the shortest in the metric.
 func Reduced(generators [][]int, metric [][]exact.Rat) [][]exact.Rat {
 	basis, dot := exact.Matrix(generators), productIn(metric)
