@@ -115,6 +115,15 @@ class ResampleTest(CommandTest):
             self.compare(f"{name} --warp {field_name}", moving, field, warp(field))
             self.compare(f"{name} --warp {field_name} --transform map.txt --like grid.nrrd", moving, grid, both)
 
+    def test_a_plane(self):
+        transform = sitk.Similarity2DTransform(1.1, 0.3, (1, -2), (9, -18))
+        sitk.WriteTransform(transform, "map.tfm")
+        for kind in ("nii", "nrrd"):
+            moving = stored(placed(RANDOM.uniform(1, 2, (24, 27)), (0.8, 1.2), [0.4]), f"image.{kind}")
+            field = stored(placed(RANDOM.uniform(-2, 2, (20, 22, 2)), (1.4, 1.3), [-0.2], True), f"warp.{kind}")
+            both = sitk.CompositeTransform([transform, warp(field)])
+            self.compare(f"image.{kind} --warp warp.{kind} --transform map.tfm", moving, field, both, f"out.{kind}")
+
     def test_vectors(self):
         transform, grid = affine(), stored(reference(), "grid.nrrd")
         sitk.WriteTransform(transform, "map.txt")

@@ -23,9 +23,9 @@ func (s *sites) kernelWidth(axis int, coarsening []float64) float64 {
 	if coarsening == nil || coarsening[axis] < slight || s.shape[axis] == 1 {
 		return 0
 	}
-	// A kernel narrower than the period would sharpen. One much wider than the grid gives its mean, as this one does.
+	// A kernel narrower than the period would sharpen. One much wider than the grid gives about its mean, as this one does.
 	period := float64(s.layout.Period[axis])
-	return min(max(coarsening[axis]*Spacing(s.layout), period), 4*period*float64(s.shape[axis]))
+	return min(max(coarsening[axis]*Spacing(s.layout), period), 2*period*float64(s.shape[axis]))
 }
 
 // lanczos returns the weights at whole offsets from -radius to radius. They sum to 1.
@@ -58,7 +58,7 @@ func (s smoother[T]) smooth(samples []T) error {
 		shape := s.shape
 		for a := range shape {
 			if width := s.kernelWidth(a, s.coarsening); width > 0 {
-				if err := s.along(samples, shape, a, lanczos(width/float64(s.layout.Period[a]))); err != nil {
+				if err := s.along(samples, shape, a, width/float64(s.layout.Period[a])); err != nil {
 					return err
 				}
 			}
@@ -94,7 +94,7 @@ func (s smoother[T]) smooth(samples []T) error {
 	for a := range shape {
 		if width := s.kernelWidth(a, s.coarsening); width > 0 {
 			for _, numbers := range [][]T{sums, weights} {
-				if err := s.along(numbers, shape, a, lanczos(width)); err != nil {
+				if err := s.along(numbers, shape, a, width); err != nil {
 					return err
 				}
 			}
@@ -108,8 +108,13 @@ func (s smoother[T]) smooth(samples []T) error {
 }
 
 // along convolves every line of a Cartesian array that runs along one axis.
-func (s smoother[T]) along(samples []T, shape []int, axis int, weights []float64) error {
-	size, stride, radius := shape[axis], product(shape[:axis]), len(weights)/2
+func (s smoother[T]) along(samples []T, shape []int, axis int, width float64) error {
+	// A wide kernel is taken to be linear between knots, so that the work does not grow with its width.
+	// That is the same as two running means as long as the knots are apart, and then a weight at each knot.
+	const knotsInLobe = 16
+	apart := max(int(width/knotsInLobe), 1)
+	weights := lanczos(width / float64(apart))
+	size, stride, radius := shape[axis], product(shape[:axis]), len(weights)/2*apart+apart-1
 	lines := len(samples) / size
 	// Lines are taken side by side, so that each weight is one long vector operation.
 	lanes := min(16, lines)
@@ -130,9 +135,13 @@ func (s smoother[T]) along(samples []T, shape []int, axis int, weights []float64
 				s.continueAt(padded[(radius-beyond)*lanes:][:lanes], inner, -beyond)
 				s.continueAt(padded[(radius+size-1+beyond)*lanes:][:lanes], inner, size-1+beyond)
 			}
+			if apart > 1 {
+				runningMean(padded, lanes, apart)
+				runningMean(padded, lanes, apart)
+			}
 			clear(sums)
 			for k, weight := range weights {
-				floats.AddScaled(sums, weight, padded[k*lanes:][:len(sums)])
+				floats.AddScaled(sums, weight, padded[k*apart*lanes:][:len(sums)])
 			}
 			for i := range size {
 				for lane, start := range starts {
@@ -142,6 +151,20 @@ func (s smoother[T]) along(samples []T, shape []int, axis int, weights []float64
 			return nil
 		}
 	})
+}
+
+// runningMean replaces each row of lanes by the mean of so many rows from it on, as far as there are that many.
+func runningMean(rows []float64, lanes, count int) {
+	sums := make([]float64, lanes)
+	for i, x := range rows[:(count-1)*lanes] {
+		sums[i%lanes] += x
+	}
+	for first := 0; first+count*lanes <= len(rows); first += lanes {
+		for lane, entering := range rows[first+(count-1)*lanes:][:lanes] {
+			sum := sums[lane] + entering
+			sums[lane], rows[first+lane] = sum-rows[first+lane], sum/float64(count)
+		}
+	}
 }
 
 // continueAt sets the lanes at an index beyond the lines' ends.

@@ -72,7 +72,7 @@ func TestSmoothingContinuesTheSamplesByTheRule(t *testing.T) {
 		"reflect":     {4, 1, func(x float64) float64 { return math.Cos(3 * math.Pi * (x + 0.5) / size) }},
 		"periodic":    {4, 0.5, func(x float64) float64 { return math.Sin(math.Pi * x / 4) }},
 		"clamp":       {1e9, 1, func(float64) float64 { return 3 }},
-		"extrapolate": {30, 1, func(x float64) float64 { return 2*x - 7 }},
+		"extrapolate": {70, 1, func(x float64) float64 { return 2*x - 7 }},
 	} {
 		samples := make([]float64, 3*size)
 		for i := range samples {
@@ -86,6 +86,23 @@ func TestSmoothingContinuesTheSamplesByTheRule(t *testing.T) {
 			if want := c.gain * c.f(float64(i/3)); !near.Equal(got, want, tolerance) {
 				t.Fatalf("%s: sample %d is %v, want %v", name, i, got, want)
 			}
+		}
+	}
+}
+
+func TestAWideKernelKeepsSlowWavesInPlace(t *testing.T) {
+	const size, coarsening = 200000, 5000
+	slow := func(i int) float64 { return math.Sin(2 * math.Pi * float64(i) / (10 * coarsening)) }
+	samples := make([]float64, size)
+	for i := range samples {
+		samples[i] = slow(i) + math.Cos(2*math.Pi*float64(i)/coarsening) + float64(i%2*2-1)
+	}
+	if err := (smoother[float64]{sites: sitesOf(t, "cc1", native.Periodic, size), coarsening: []float64{coarsening}}).smooth(samples); err != nil {
+		t.Fatal(err)
+	}
+	for i, got := range samples {
+		if !near.Equal(got, slow(i), 0.01) {
+			t.Fatalf("sample %d is %v, want %v", i, got, slow(i))
 		}
 	}
 }
