@@ -15,7 +15,8 @@ MODES = {"mirror": "mirror", "periodic": "grid-wrap", "reflect": "reflect", "cla
 
 def zoomed(shape, size):
     """Returns the points of `--size`, with the axis first."""
-    return np.array(np.meshgrid(*[np.linspace(0, n - 1, m) for n, m in zip(shape, size)], indexing="ij"))
+    lines = [np.linspace(0, n - 1, m) for n, m in zip(shape, size, strict=True)]
+    return np.array(np.meshgrid(*lines, indexing="ij"))
 
 
 def regions():
@@ -23,7 +24,7 @@ def regions():
     labels = np.zeros((40, 24, 22), np.int16)
     for label in range(-3, 25):
         low = RANDOM.integers(0, labels.shape)
-        labels[tuple(slice(a, a + n) for a, n in zip(low, RANDOM.integers(1, 8, 3)))] = 100 * label
+        labels[tuple(slice(a, a + n) for a, n in zip(low, RANDOM.integers(1, 8, 3), strict=True))] = 100 * label
     labels[:6, :6, :6] = RANDOM.integers(1, 5, (6, 6, 6))
     return labels
 
@@ -102,7 +103,7 @@ class ValuesTest(CommandTest):
         want = ndimage.map_coordinates(samples, points.T, mode="reflect")
         np.testing.assert_allclose(self.sample("a.npy --boundary reflect", points), want, rtol=0, atol=1e-9)
         want, size = samples, (25, 23, 31)
-        for axis, (n, m) in enumerate(zip(samples.shape, size)):
+        for axis, (n, m) in enumerate(zip(samples.shape, size, strict=True)):
             want = interpolate.CubicSpline(np.arange(n), want, axis, "not-a-knot")(np.linspace(0, n - 1, m))
         got = self.resample("a.npy --boundary extrapolate --size 25,23,31")
         np.testing.assert_allclose(got, want, rtol=0, atol=1e-9)
@@ -133,7 +134,7 @@ class ValuesTest(CommandTest):
         np.testing.assert_array_equal(got, np.clip(plain, 0, [10, 200]))
         rows = self.sample("a.npy --channel-axis 3 --frame 1 --clip -g", RANDOM.uniform(0, 8, (300, 3)))
         clipped = np.isin(rows[:, 0], [0, 200])
-        self.assertTrue(clipped.any() and 0 <= rows[:, 0].min() and rows[:, 0].max() <= 200)
+        self.assertTrue(clipped.any() and rows[:, 0].min() >= 0 and rows[:, 0].max() <= 200)
         np.testing.assert_array_equal((rows[:, 1:] == 0).all(1), clipped)
 
 

@@ -70,7 +70,7 @@ def main() -> None:
         print("| Output | SimpleITK, s | `spline`, s | Ratio | Greatest difference |\n|---|---|---|---|---|")
         for stored in TYPES:
             pairs = [(time_theirs(stored), time_ours(program, stored)) for _ in range(flags.rounds)]
-            theirs, ours = (statistics.median(times) for times in zip(*pairs))
+            theirs, ours = (statistics.median(times) for times in zip(*pairs, strict=True))
             ratio = statistics.median(b / a for a, b in pairs)
             results = [sitk.GetArrayFromImage(sitk.ReadImage(f"{name}.nii.gz")) for name in ("theirs", "ours")]
             difference = np.abs(results[0] - results[1]).max()
