@@ -161,6 +161,7 @@ func TestResamplingIsSampling(t *testing.T) {
 func TestThreadsChangeNothing(t *testing.T) {
 	for name, shapes := range map[string][2][]int{
 		"cc1_voronoi5": {{5000}, {70000}},
+		"cc2_voronoi1": {{300, 200}, {1100, 130}},
 		"cc2_voronoi2": {{300, 200}, {1100, 130}},
 		"cc_voronoi3":  {{30, 40, 50}, {45, 70, 67}},
 		"bcc_linear":   {{30, 40, 20}, {45, 50, 40}},
@@ -182,7 +183,7 @@ func TestThreadsChangeNothing(t *testing.T) {
 func TestAccuracyHoldsAlongALongAxis(t *testing.T) {
 	const length = 200_000
 	random := rand.New(rand.NewPCG(5, 6))
-	for _, name := range []string{"cc2_voronoi2", "cc2_zp"} {
+	for _, name := range []string{"cc2_voronoi1", "cc2_voronoi2", "cc2_zp"} {
 		j := job{Spline: fieldtest.Open(t, name), field: fieldtest.New(nil, abi.F32, 1, []int{length, 3}, 1), precision: abi.F32}
 		j.field.Randomise(random)
 		for rule := range native.Bounded + 1 {

@@ -7,6 +7,9 @@ import (
 	"rules_spline/internal/codegen/graph"
 	"rules_spline/internal/codegen/kernel"
 	"rules_spline/internal/codegen/source"
+	"rules_spline/internal/math/exact"
+	"rules_spline/internal/math/poly"
+	"rules_spline/internal/plan"
 )
 
 // defineAxes says whether resample.c can go one axis at a time.
@@ -21,6 +24,23 @@ func (m *Macros) defineAxes(axes []kernel.Axis) {
 	}
 	m.Define("STENCIL_WIDTHS", source.Initialiser(widths), "The sites that a point reads along each axis,")
 	m.Define("WIDEST_STENCIL", slices.Max(widths), "and the most of those.")
+}
+
+// isMultilinear reports whether the space has two or three axes, and along each a
+// point weighs the whole numbers on either side of it by 1 - t and t.
+func isMultilinear(p *plan.Plan) bool {
+	s, half := p.Lattice.Dimension(), exact.Int(2).Inv()
+	if s < 2 || s > 3 || kernel.Axes(p) == nil || slices.Max(p.Lattice.Period) > 1 {
+		return false
+	}
+	// With a period of 1, the local point y lies within a half of the centre.
+	for a, factors := range p.Factors {
+		y, middle := poly.Variable(a), poly.Constant(half)
+		if p.Cells[0].Sites[0][a].Cmp(half.Neg()) != 0 || !slices.EqualFunc(factors, []poly.Poly{middle.Sub(y), middle.Add(y)}, poly.Poly.Equal) {
+			return false
+		}
+	}
+	return true
 }
 
 // doubleDialect spells doubles without libm. resample_axes.h defines the two functions that round.

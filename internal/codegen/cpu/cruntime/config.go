@@ -32,6 +32,7 @@ func config(name string, p *plan.Plan) []byte {
 	m.defineLattice(p)
 	m.definePrefilter(p.Lattice, p.Prefilter)
 	m.defineAxes(kernel.Axes(p))
+	m.Define("MULTILINEAR", isMultilinear(p), "Whether the spline is the bilinear or the trilinear one, with a site at every whole point.")
 	for _, constant := range tuning.Runtime {
 		m.Define("TUNED_"+constant.Name, constant.Value, constant.Doc)
 	}

@@ -176,6 +176,10 @@ __attribute__((noinline)) static void move_row(char *to, int64_t to_step, const 
     memcpy(to, from, (size_t)(length * size));
     return;
   }
+  if (to_step == size && from_step == 0 && memcmp(from, from + 1, (size_t)size - 1) == 0) {
+    memset(to, *from, (size_t)(length * size));
+    return;
+  }
 #define MOVE(bytes) \
   if (size == bytes) for (int64_t i = 0; i < length; i++) memcpy(to + i * to_step, from + i * from_step, bytes);
   MOVE(1) MOVE(2) MOVE(4) MOVE(8)

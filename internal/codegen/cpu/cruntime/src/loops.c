@@ -46,6 +46,13 @@ SPLINE__INLINE double larger_magnitude(double most, double x) {
 /* Compilers drop the need for alignment only where this is given a name by typedef. */
 #define VECTOR_OF(T, lanes) T __attribute__((vector_size(sizeof(T) * (lanes)), aligned(1), may_alias))
 
+/* Unrolls a loop of constant length, so that its vectors stay in registers. */
+#ifdef __clang__
+#define UNROLLED _Pragma("clang loop unroll(full)")
+#else
+#define UNROLLED _Pragma("GCC unroll 64")
+#endif
+
 #ifdef __clang__
 #define SHUFFLE(a, b, ...) __builtin_shufflevector(a, b, __VA_ARGS__)
 #else

@@ -59,6 +59,29 @@ typedef struct {
   } ahead[2];
 } columns;
 
+/* Points that lie evenly along straight lines, for the multilinear spline. Their coordinates
+ * are integers with so many bits of fraction, measured from a site near each line's start. */
+enum { FRACTION_BITS = 24, LONGEST_LINE = 256, SHORTEST_LINE = 8 };
+
+/* The types and numbers of interleaved channels that have a loop for such lines. */
+#define LINE_FORMATS(X) X(SPLINE_U8, 1) X(SPLINE_U8, 3) X(SPLINE_U8, 4) X(SPLINE_I16, 1) X(SPLINE_U16, 1) X(SPLINE_F32, 1)
+
+/* What the lines share. Here the field's axes are numbered so that along axis 0 its sites lie side by side. */
+typedef struct {
+  int type, channels, rounding;
+  bool to_floats; /* whether the results are floats, and not of the field's type */
+  int32_t stride[SPLINE_DIMENSION];
+  int64_t site_ahead, results_ahead;              /* the bytes from a point's own to those of the next tile's */
+  int32_t travel[SPLINE_DIMENSION][LONGEST_LINE]; /* from a line's first point to each of its points */
+} line_format;
+
+/* Every site of its points lies in the grid. It has no points, or at least SHORTEST_LINE. */
+typedef struct {
+  const char *site;
+  char *results;
+  int32_t start[SPLINE_DIMENSION], length;
+} inner_line;
+
 /* Converts rows of neighbours, each at least a vector long, from or to a storage type. */
 typedef void conversion(char *to, int64_t to_pitch, const char *from, int64_t from_pitch, int type, int64_t length, int64_t rows, int rounding);
 
@@ -80,6 +103,8 @@ typedef struct {
   void (*gather)(char *to, const char *row, const int32_t *firsts, const char *weights, int taps, int64_t step, int64_t length);
   /* Writes the points (start + steps[i]) - origin, from rows of four doubles. It needs room for a point more. */
   void (*place_points)(char *points, const double *start, const double *steps, const double *origin, int64_t count);
+  /* Evaluates the multilinear spline along lines. Only floats have it. */
+  void (*sample_lines)(const line_format *format, const inner_line *lines, int64_t count);
   /* Solves a factored matrix's systems, in double precision. */
   void (*substitute)(const band *m, const columns *c);
   /* Element i of to's row j becomes element j of from's row i. */

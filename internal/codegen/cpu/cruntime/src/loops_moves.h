@@ -28,6 +28,14 @@ TARGET static void NAMED(widen)(char *to, int64_t to_pitch, const char *from, in
   }
 }
 
+/* Rounds numbers that a 16-bit type can hold. */
+TARGET static inline INTEGERS NAMED(round)(VECTOR x, int rounding) {
+  /* Adding this number leaves no bits for a fraction. The other is the last one below a half. */
+  const REAL whole = SINGLE ? 0x1.8p23 : 0x1.8p52, almost_half = SINGLE ? 0x1.fffffep-2 : 0x1.fffffffffffffp-2;
+  const VECTOR zero = {0};
+  return __builtin_convertvector(rounding == SPLINE_HALF_AWAY ? x + CHOOSE(x < 0, zero - almost_half, zero + almost_half) : x + whole - whole, INTEGERS);
+}
+
 TARGET static void NAMED(narrow)(char *to, int64_t to_pitch, const char *from, int64_t from_pitch, int type, int64_t length, int64_t rows,
                                  int rounding) {
 #if !SINGLE
@@ -43,17 +51,14 @@ TARGET static void NAMED(narrow)(char *to, int64_t to_pitch, const char *from, i
   }
   const bool bytes = spline__element_size(type) == 1, is_signed = type == SPLINE_I8 || type == SPLINE_I16;
   const VECTOR zero = {0}, range = zero + (REAL)(bytes ? 256 : 65536), low = range * (REAL)(is_signed ? -0.5 : 0), high = low + range - 1;
-  /* Adding this number leaves no bits for a fraction. The other is the last one below a half. */
-  const REAL whole = SINGLE ? 0x1.8p23 : 0x1.8p52, almost_half = SINGLE ? 0x1.fffffep-2 : 0x1.fffffffffffffp-2;
   EACH_ROW EACH_VECTOR(i) {
     VECTOR x = AT(from, i);
     x = CHOOSE(x == x, x, zero);
     x = CHOOSE(x < low, low, x);
     x = CHOOSE(x > high, high, x);
-    x = rounding == SPLINE_HALF_AWAY ? x + CHOOSE(x < 0, zero - almost_half, zero + almost_half) : x + whole - whole;
     typedef VECTOR_OF(int16_t, LANES) shorts;
     typedef VECTOR_OF(int8_t, LANES) chars;
-    const shorts low_bits = __builtin_convertvector(__builtin_convertvector(x, INTEGERS), shorts);
+    const shorts low_bits = __builtin_convertvector(NAMED(round)(x, rounding), shorts);
     if (bytes) *(chars *)(to + i) = __builtin_convertvector(low_bits, chars);
     if (!bytes) *(shorts *)(to + 2 * i) = low_bits;
   }

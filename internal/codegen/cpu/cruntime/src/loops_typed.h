@@ -27,6 +27,9 @@ typedef REAL NAMED(number) __attribute__((aligned(1), may_alias));
 
 #if BYTES <= 32
 #include "loops_moves.h"
+#if SINGLE && SPLINE_MULTILINEAR
+#include "loops_linear.h"
+#endif
 #endif
 #include "loops_sums.h"
 
@@ -45,6 +48,9 @@ static const loops NAMED(loops) = {
 #endif
 #if SPLINE_SEPARABLE
     .gather = MOVE(gather),
+#endif
+#if SINGLE && SPLINE_MULTILINEAR
+    .sample_lines = MOVE(sample_lines),
 #endif
 #if SPLINE_SOLVE_BY_LINES
     .substitute = NAMED(substitute),

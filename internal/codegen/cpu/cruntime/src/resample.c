@@ -3,6 +3,9 @@
 #if SPLINE_SEPARABLE
 #include "resample_axes.h"
 #endif
+#if SPLINE_MULTILINEAR
+#include "resample_linear.h"
+#endif
 
 /* The output is a plain array, so its boundary rules and its coset stride mean nothing. */
 static int read_output(request *r, const spline_field *layout, void *output) {
@@ -55,7 +58,12 @@ static int run_request(request *r) {
   separation s;
   if (separate(&s, r)) return resample_axes(r, &s);
 #endif
-  return resample_points(r);
+  choose_point_tiles(r);
+#if SPLINE_MULTILINEAR
+  line_plan lines;
+  if (plan_lines(&lines, r)) return resample_lines(r, &lines);
+#endif
+  return run_point_tiles(r, 0, sample_tile, r);
 }
 
 static int resample(const spline_field *field, const double *affine, const spline_field *layout, void *output, int type, int rounding,

@@ -54,6 +54,7 @@ static void choose_point_tiles(request *r) {
 /* Where a tile's points lie along one axis of the field. */
 typedef struct {
   double low, high;
+  double size;         /* bounds the terms that a coordinate is the sum of */
   int64_t first, last; /* indices that bound their stencils, or 0 if they are too far out for an origin to help */
 } range;
 
@@ -67,7 +68,7 @@ static range range_of(const request *r, const box *b, int axis) {
     size += __builtin_fabs(last);
   }
   /* The points' own sums round differently. */
-  range found = {ends[0] - size * 0x1p-48, ends[1] + size * 0x1p-48, 0, 0};
+  range found = {ends[0] - size * 0x1p-48, ends[1] + size * 0x1p-48, size, 0, 0};
   if (size < far_out) {
     found.first = spline__quotient((int64_t)found.low, spline_period(axis)) - aprons[axis] - 2;
     found.last = spline__quotient((int64_t)found.high, spline_period(axis)) + aprons[axis] + 1;
@@ -121,7 +122,7 @@ static void fill_beyond(const request *r, const double *start, const double *ste
   for (int64_t i = end * channels; i < length * channels; i++) values[i] = (float)r->field.fill;
 }
 
-static void sample_tile(void *shared, int64_t index, char *workspace) {
+__attribute__((noinline)) static void sample_tile(void *shared, int64_t index, char *workspace) {
   const request *r = shared;
   const box b = tile_at(&r->tiles, index);
   const array output = part_of(&r->output, &b);
@@ -133,7 +134,8 @@ static void sample_tile(void *shared, int64_t index, char *workspace) {
   for (int a = 0; a < SPLINE_DIMENSION; a++) {
     const range own = range_of(r, &b, a);
     const bool low_beyond = spline__is_beyond(grid, a, own.low), high_beyond = spline__is_beyond(grid, a, own.high);
-    if (low_beyond && high_beyond && (own.low < 0) == (own.high < 0)) {
+    const bool all_zero = spline__fills(grid->boundary[a]) && r->field.fill == 0 && (own.last < 0 || own.first >= grid->shape[a]);
+    if (all_zero || (low_beyond && high_beyond && (own.low < 0) == (own.high < 0))) {
       fill_array(&output, r->field.fill, r->rounding);
       return;
     }
@@ -166,12 +168,12 @@ static void sample_tile(void *shared, int64_t index, char *workspace) {
   convert_array(&output, &results, r->rounding);
 }
 
-static int resample_points(request *r) {
-  choose_point_tiles(r);
+/* Runs a job on each tile. The workspace has room for sample_tile, and so many more bytes. */
+static int run_point_tiles(request *r, int64_t more, job *work, void *shared) {
   const int64_t values = volume(r->tiles.tile), points = values / r->tiles.tile[CHANNEL];
   const int64_t doubles = ROW * (r->tiles.tile[r->axes[0]] + 2) + points * SPLINE_DIMENSION + values;
-  if (!reserve_workspaces(&r->team, doubles * (int64_t)sizeof(double) + WIDEST_VECTOR)) return SPLINE_ERROR_MEMORY;
-  run_jobs(&r->team, count_tiles(&r->tiles), SPLINE_TUNED_RESAMPLE_TASK_ELEMENTS / values, sample_tile, r);
+  if (!reserve_workspaces(&r->team, doubles * (int64_t)sizeof(double) + WIDEST_VECTOR + more)) return SPLINE_ERROR_MEMORY;
+  run_jobs(&r->team, count_tiles(&r->tiles), SPLINE_TUNED_RESAMPLE_TASK_ELEMENTS / values, work, shared);
   return SPLINE_OK;
 }
 
