@@ -119,6 +119,8 @@ var Runtime = []struct {
 	{"SLICE_COUNT", 32, "and if there are this many slices to share among threads."},
 	{"LINE_ROWS_AHEAD", 3, "The rows that the solver prefetches across a long stride."},
 	{"FILTER_TILE_ELEMENTS", 1 << 15, "The elements in one tile of a finite filter."},
+	{"WAVEFRONT_TILE_BYTES", 1 << 20, "A tile that takes several steps of an iteration stays in the cache."},
+	{"WAVEFRONT_SHORTEST_ROW", 24, "Padding would take too much of a shorter row."},
 	{"SOLVE_TASK_ELEMENTS", 1 << 16, "A task of the solver takes about this many elements, to repay a call of the parallel-for."},
 	{"COPY_TASK_ELEMENTS", 1 << 17, "Likewise for a copy."},
 	{"RESAMPLE_TASK_ELEMENTS", 1 << 15, "Likewise for resampling."},

@@ -29,6 +29,7 @@ func (m *Macros) definePrefilter(l plan.Lattice, p plan.Prefilter) {
 	m.Define("INTERPOLATES", flag(p.Interpolates), "Whether the symbol is proved to be far from zero.")
 	m.Define("SOLVE_BY_LINES", flag(axisFilters != nil), "Whether interpolation is a banded solve along each axis.")
 	m.Define("SOLVE_BY_ITERATION", flag(solves && axisFilters == nil), "Whether it iterates. With neither, it copies.")
+	m.defineRows(l, p.Samples, solves && axisFilters == nil)
 	if !solves {
 		return
 	}

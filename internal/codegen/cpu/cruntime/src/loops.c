@@ -46,11 +46,13 @@ SPLINE__INLINE double larger_magnitude(double most, double x) {
 /* Compilers drop the need for alignment only where this is given a name by typedef. */
 #define VECTOR_OF(T, lanes) T __attribute__((vector_size(sizeof(T) * (lanes)), aligned(1), may_alias))
 
-/* Unrolls a loop of constant length, so that its vectors stay in registers. */
+/* UNROLLED keeps the vectors of a loop of constant length in registers. ROLLED saves time in compiling. */
 #ifdef __clang__
 #define UNROLLED _Pragma("clang loop unroll(full)")
+#define ROLLED _Pragma("clang loop unroll(disable)")
 #else
 #define UNROLLED _Pragma("GCC unroll 64")
+#define ROLLED _Pragma("GCC unroll 1")
 #endif
 
 #ifdef __clang__

@@ -59,6 +59,33 @@ typedef struct {
   } ahead[2];
 } columns;
 
+#if SPLINE_SOLVE_BY_WAVEFRONT
+/* Rows along x, with the cosets in turn, each a whole number of the widest vectors. A row has a
+ * margin of SPLINE_ROW_REACH elements on either side of its sites, in which the boundary rule holds. */
+typedef struct {
+  int64_t length, pitch;                                /* in sites, and in bytes */
+  int64_t margins[SPLINE_COSETS][2 * SPLINE_ROW_REACH]; /* the element of the row that each copies, or -1 for the fill */
+  char fill[sizeof(double)];
+} row_format;
+
+SPLINE__INLINE void fill_margins(const row_format *f, int coset, char *row, size_t size) {
+  for (int k = 0; k < 2 * SPLINE_ROW_REACH; k++) {
+    const int64_t from = f->margins[coset][k], to = k < SPLINE_ROW_REACH ? k : f->length + k;
+    SPLINE__COPY(row + to * (int64_t)size, from < 0 ? f->fill : row + from * (int64_t)size, size);
+  }
+}
+
+/* A step of Chebyshev's iteration on `count` rows of every coset, which start `at` bytes into each array. */
+typedef struct {
+  char *next;
+  const char *x, *previous, *b;
+  const int64_t *distances; /* by coset, the bytes from a row of x to each one that the filter reads */
+  int64_t at, count;
+  double step, momentum;
+  bool measures; /* whether to return the largest magnitude in the residual, and not 0 */
+} row_step;
+#endif
+
 /* Points that lie evenly along straight lines, for the multilinear spline. Their coordinates
  * are integers with so many bits of fraction, measured from a site near each line's start. */
 enum { FRACTION_BITS = 24, LONGEST_LINE = 256, SHORTEST_LINE = 8 };
@@ -98,6 +125,9 @@ typedef struct {
   double (*largest)(const char *x, int64_t length);
   /* A step of Chebyshev's iteration. Returns the largest magnitude in the residual, b - product. */
   double (*relax)(char *next, const char *x, const char *b, const char *product, double step, double momentum, int64_t length);
+#if SPLINE_SOLVE_BY_WAVEFRONT
+  double (*relax_rows)(const row_format *format, const row_step *step);
+#endif
   /* to[i] is the sum over k < taps of weights[k * length + i] * row[firsts[i] + k * step].
    * length is a multiple of the lanes, and the row has a vector to spare at its end. */
   void (*gather)(char *to, const char *row, const int32_t *firsts, const char *weights, int taps, int64_t step, int64_t length);

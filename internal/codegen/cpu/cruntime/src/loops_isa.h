@@ -1,5 +1,5 @@
 /* Compiles the loops in both precisions for one instruction set, which has vectors
- * of BYTES. ARITHMETIC and MOVES name its functions of loops_sums.h, and the others. */
+ * of BYTES. ARITHMETIC and MOVES name its functions that do much arithmetic, and the others. */
 
 #define SINGLE 1
 #define NAMED(name) ARITHMETIC(name, f32)

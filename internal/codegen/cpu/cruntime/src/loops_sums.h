@@ -40,7 +40,7 @@ TARGET static void NAMED(combine)(char *to, const char *base, const term *terms,
     most = (MASK)CHOOSE(bits > most, bits, most);                            \
   } while (0)
 
-TARGET static double NAMED(largest)(const char *x, int64_t length) {
+TARGET __attribute__((noinline)) static double NAMED(largest)(const char *x, int64_t length) {
   MASK most = {0};
   int64_t i = 0;
   for (; i + LANES <= length; i += LANES) KEEP_LARGEST(most, AT(x, i));

@@ -32,6 +32,9 @@ typedef REAL NAMED(number) __attribute__((aligned(1), may_alias));
 #endif
 #endif
 #include "loops_sums.h"
+#if SPLINE_SOLVE_BY_WAVEFRONT
+#include "loops_rows.h"
+#endif
 
 static const loops NAMED(loops) = {
     .type = SINGLE ? SPLINE_F32 : SPLINE_F64,
@@ -45,6 +48,9 @@ static const loops NAMED(loops) = {
     .largest = NAMED(largest),
 #if SPLINE_SOLVE_BY_ITERATION
     .relax = NAMED(relax),
+#endif
+#if SPLINE_SOLVE_BY_WAVEFRONT
+    .relax_rows = NAMED(relax_rows),
 #endif
 #if SPLINE_SEPARABLE
     .gather = MOVE(gather),

@@ -1,50 +1,31 @@
-/* Interpolation by iteration. The symbol's proved bounds limit the number of
- * steps whatever the grid's size, so time and memory grow in step with the grid. */
+/* Interpolation by iteration, with one sweep over the whole grid at a time. */
 #ifndef SPLINE_PREFILTER_KRYLOV_H
 #define SPLINE_PREFILTER_KRYLOV_H
 
-#include "prefilter_system.h"
-
-#define CONDITION (SPLINE_SYMBOL_HIGH / SPLINE_SYMBOL_LOW)
-
-/* Whether a residual that is summed in floats is right to half of their tolerance. */
-static inline bool floats_suffice(void) { return SPLINE_SYMBOL_IS_REAL && basis_filter.count * CONDITION * 0x1p-24 <= 5e-5; }
-
-/* The residual at which an iteration stops, for results of a type. */
-static inline double aim_for(const problem *p, int type) { return p->largest * (type == SPLINE_F32 ? 5e-7 : 1e-13); }
+#include "prefilter_chebyshev.h"
 
 static inline char *allocate_work(const problem *p) { return calloc((size_t)volume(p->x.shape), (size_t)size_of(p->x.type)); }
 
-/* Chebyshev iteration, for a real symbol. It needs no inner products, one spare
- * array and one pass a step. A border can move eigenvalues out of the symbol's
- * range, so it gives up once it falls well behind its bound. */
-static int chebyshev(const problem *p, double aim) {
-  const double step = 2 / (SPLINE_SYMBOL_HIGH + SPLINE_SYMBOL_LOW);
-  const double radius = (SPLINE_SYMBOL_HIGH - SPLINE_SYMBOL_LOW) / (SPLINE_SYMBOL_HIGH + SPLINE_SYMBOL_LOW);
-  /* Extrapolation magnifies the residual near the faces for a while, without slowing its fall. */
-  const double patience = 100 * apron_growth(p->matrix->border);
-  char *spare = allocate_work(p), *x = p->x.data, *previous = spare;
-  if (!spare) return SPLINE_ERROR_MEMORY;
-  double momentum = 1, bound = p->largest, miss = __builtin_inf();
-  bool done;
-  for (int k = 0;; k++) {
-    const double last_miss = miss;
-    miss = run_sweep(p, (sweep){RELAX, previous, x, .keep = momentum, .weight = step}).largest;
-    /* Rounding may keep the residual a little above the aim. */
-    done = miss <= aim || (miss <= 10 * aim && bound <= aim && miss > 0.75 * last_miss);
-    if (done || !(miss <= patience * bound)) break;
-    char *next = previous;
-    previous = x, x = next;
-    bound *= k ? momentum * radius / 2 : radius;
-    momentum = 1 / (1 - radius * radius * (k ? momentum / 4 : 0.5));
-  }
-  if (x == spare) {
-    array last = p->x;
-    last.data = spare;
-    copy_array(p->team, &p->x, &last);
-  }
-  free(spare);
-  return done ? SPLINE_OK : SPLINE_ERROR_NO_SOLUTION;
+typedef struct {
+  const problem *problem;
+  char *iterates[2]; /* Iterate k is in iterates[k % 2]. */
+} sweeping;
+
+static double sweep_once(void *state, const steps *one) {
+  const sweeping *s = state;
+  return run_sweep(s->problem, (sweep){RELAX, s->iterates[~one->first & 1], s->iterates[one->first & 1], .keep = one->momenta[0], .weight = CHEBYSHEV_STEP}).largest;
+}
+
+/* Chebyshev's iteration with one sweep a step, for any matrix of a real symbol. */
+static int relax(const problem *p, double aim) {
+  sweeping s = {p, {p->x.data, allocate_work(p)}};
+  if (!s.iterates[1]) return SPLINE_ERROR_MEMORY;
+  const int found = chebyshev(p->largest, aim, apron_growth(p->matrix->border), 1, sweep_once, &s);
+  array odd = p->x;
+  odd.data = s.iterates[1];
+  if (found % 2 == 1) copy_array(p->team, &p->x, &odd);
+  free(odd.data);
+  return found < 0 ? SPLINE_ERROR_NO_SOLUTION : SPLINE_OK;
 }
 
 /* Conjugate gradients on the normal equations (CGLS). Slower, but it cannot
@@ -67,9 +48,9 @@ static void least_squares(const problem *p, const matrix *transpose, double aim,
 
 /* Leaves its best attempt at results of a type in x, which holds doubles. */
 static int iterate(const problem *p, int type) {
-  const double aim = aim_for(p, type);
+  const double aim = aim_for(p->largest, type);
   if (SPLINE_SYMBOL_IS_REAL) {
-    const int error = chebyshev(p, aim);
+    const int error = relax(p, aim);
     if (error != SPLINE_ERROR_NO_SOLUTION) return error;
   }
   const matrix transpose = matrix_of(&basis_filter, p->matrix->border, !p->matrix->transposed, false);

@@ -9,6 +9,9 @@
 #include "prefilter_system.h"
 #elif SPLINE_SOLVE_BY_ITERATION
 #include "prefilter_krylov.h"
+#if SPLINE_SOLVE_BY_WAVEFRONT
+#include "prefilter_wavefront.h"
+#endif
 #else
 #define SOLVE_BY_COPY
 #endif
@@ -28,8 +31,7 @@ static void measure_tile(void *shared, int64_t index, char *workspace) {
     const array part = part_of(m->input, &b), tile = dense_array(workspace, l->type, b.count, m->tiles.order);
     const bool dense = same_layout(&part, &tile);
     if (!dense) convert_array(&tile, &part, 0);
-    double own = l->largest(dense ? part.data : tile.data, volume(b.count)), known = 0;
-    while (own > known && !__atomic_compare_exchange(&m->largest[channel], &known, &own, false, __ATOMIC_RELAXED, __ATOMIC_RELAXED)) continue;
+    raise_to(&m->largest[channel], l->largest(dense ? part.data : tile.data, volume(b.count)));
   }
 }
 
@@ -121,11 +123,20 @@ static int solve(request *r, const double *largest) {
 #elif SPLINE_SOLVE_BY_ITERATION
 
 static int by_iteration(const problem *p, int type, __attribute__((unused)) const void *solver) {
-  return p->x.type == SPLINE_F32 ? chebyshev(p, aim_for(p, type)) : iterate(p, type);
+  return p->x.type == SPLINE_F32 ? relax(p, aim_for(p->largest, type)) : iterate(p, type);
 }
 
+/* Tries the quickest way first. */
 static int solve(request *r, const double *largest) {
-  if (r->output.type == SPLINE_F32 && floats_suffice() && !r->border.extrapolates && all_moderate(r, largest)) {
+  const bool moderate = all_moderate(r, largest), in_floats = r->output.type == SPLINE_F32 && floats_suffice() && !r->border.extrapolates && moderate;
+#if SPLINE_SOLVE_BY_WAVEFRONT
+  if (moderate && suits_wavefront(r)) {
+    const int error = solve_by_wavefront(r, largest, in_floats ? SPLINE_F32 : SPLINE_F64);
+    if (error != SPLINE_ERROR_NO_SOLUTION) return error;
+    return solve_in_scratch(r, largest, SPLINE_F64, by_iteration, NULL);
+  }
+#endif
+  if (in_floats) {
     const int error = solve_in_scratch(r, largest, SPLINE_F32, by_iteration, NULL);
     if (error != SPLINE_ERROR_NO_SOLUTION) return error;
   }

@@ -34,6 +34,11 @@ SPLINE_HIDDEN bool reserve_workspaces(team *t, int64_t size);
 #define run_jobs SPLINE_SYMBOL(run_jobs)
 SPLINE_HIDDEN void run_jobs(team *t, int64_t count, int64_t grain, job *work, void *shared);
 
+/* Raises a maximum of numbers that are not negative, which jobs share. */
+static inline void raise_to(double *most, double own) {
+  for (double known = 0; own > known && !__atomic_compare_exchange(most, &known, &own, false, __ATOMIC_RELAXED, __ATOMIC_RELAXED);) continue;
+}
+
 /* Frees the workspaces. Returns SPLINE_ERROR_CANCELLED if that is so, or else `error`. */
 #define dismiss_team SPLINE_SYMBOL(dismiss_team)
 SPLINE_HIDDEN int dismiss_team(team *t, int error);
