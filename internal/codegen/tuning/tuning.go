@@ -113,7 +113,7 @@ var Runtime = []struct {
 	Value int
 	Doc   string
 }{
-	{"LINE_TILE_DOUBLES", 1 << 15, "A tile of lines that are solved together should fit in this many doubles, which stay in the second-level cache."},
+	{"LINE_TILE_DOUBLES", 1 << 17, "A tile of lines that are solved together should fit in this many doubles. A wide one reads long stretches of memory."},
 	{"SLICE_LEAST", 1 << 12, "A slice of at least this many elements has all its axes solved while it is in the cache,"},
 	{"SLICE_MOST", 1 << 18, "if it has at most this many,"},
 	{"SLICE_COUNT", 32, "and if there are this many slices to share among threads."},

@@ -20,6 +20,7 @@ static inline term term_of(int64_t at, double weight) { return (term){at, weight
 typedef struct {
   int64_t size, below, above;
   bool periodic;
+  bool tridiagonal; /* whether each factor has only one diagonal beside the main one, and no row was swapped or is folded */
   double *entries;
   double *outside; /* each row's weight of the fill */
   int32_t *swaps;  /* how far below each row its pivot lay */
@@ -49,7 +50,7 @@ typedef struct {
   char *to;         /* the solutions; it may be `from` */
   int64_t from_pitch, to_pitch;
   int64_t width; /* a multiple of 8, or for narrow_loops of 2 */
-  double *tile;  /* where they are solved, in doubles */
+  double *tile;  /* where they are solved, in doubles; it keeps at least the solutions' first and last SPLINE_ORDER rows */
   double fill;
   double coarse; /* Adding and subtracting this, which may be 0, rounds far smaller solutions to zero. */
   /* Memory that is needed soon. The elimination, and then the way back, each ask

@@ -32,6 +32,9 @@ typedef REAL NAMED(number) __attribute__((aligned(1), may_alias));
 #endif
 #endif
 #include "loops_sums.h"
+#if SPLINE_SOLVE_BY_LINES
+#include "loops_band.h"
+#endif
 #if SPLINE_SOLVE_BY_WAVEFRONT
 #include "loops_rows.h"
 #endif

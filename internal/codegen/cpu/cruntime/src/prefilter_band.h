@@ -65,6 +65,7 @@ __attribute__((noinline)) static int factor(line_solver *solver, int axis, int64
   if (!m->swaps) return SPLINE_ERROR_MEMORY;
   lay_out(m, solver, axis);
   m->above += m->below; /* Room for the rows that swaps bring up. */
+  m->tridiagonal = !m->periodic && m->below == 1 && m->above == 2;
   const int64_t width = m->below + m->above + 1;
   m->entries = calloc((size_t)m->size, (size_t)(width + 2) * sizeof(double));
   if (!m->entries) return SPLINE_ERROR_MEMORY;
@@ -77,7 +78,7 @@ __attribute__((noinline)) static int factor(line_solver *solver, int axis, int64
       if (__builtin_fabs(*band_entry(m, row, j)) > __builtin_fabs(*band_entry(m, pivot, j))) pivot = row;
     }
     if (significant(*band_entry(m, pivot, j)) == 0) return SPLINE_ERROR_NO_SOLUTION;
-    m->swaps[j] = (int32_t)(pivot - j);
+    m->swaps[j] = (int32_t)(pivot - j), m->tridiagonal &= pivot == j;
     for (int64_t column = j; column <= last_column; column++) {
       const double raised = significant(*band_entry(m, pivot, column));
       *band_entry(m, pivot, column) = *band_entry(m, j, column);

@@ -11,7 +11,7 @@
  * wide one, which reads long stretches of it. Few or very long lines get a narrow one. */
 static inline int64_t tile_width(int64_t lines, int64_t length, bool side_by_side) {
   if (lines < 8) return round_up(lines, 2);
-  const int64_t widest = spline__min(side_by_side ? 256 : 32, spline__max(8, SPLINE_TUNED_LINE_TILE_DOUBLES / length / 8 * 8));
+  const int64_t widest = spline__min(side_by_side ? 1024 : 64, spline__max(8, SPLINE_TUNED_LINE_TILE_DOUBLES / length / 8 * 8));
   return spline__min(widest, round_up(lines, 8));
 }
 
