@@ -43,7 +43,12 @@ func (h *header) arithmetic(precision abi.Storage) string {
 	p.printWeights()
 	p.printValue()
 	p.printGradient()
-	return p.out.Tables.String() + p.out.Functions.String()
+	text := p.out.Tables.String() + p.out.Functions.String()
+	if h.axes != nil {
+		p.out.Functions.Reset()
+		text += p.runFunctions()
+	}
+	return text
 }
 
 // open starts a function. Some splines have no use for some of its parameters.
@@ -85,10 +90,11 @@ func (p printer) printIsInner() {
 	for a, period := range p.plan.Lattice.Period {
 		// A narrow stencil can lie in the grid though its point is beyond the outermost sites.
 		low, high := max(first[a], 0), max(last[a], float64(period))
-		tests = append(tests, fmt.Sprintf("spline__is_between_T((REAL)%v, point[%d], (REAL)spline__min(%d * grid->shape[%[2]d], %[4]d) - (REAL)%[5]v)",
-			low, a, period, kernel.NearLimit(p.precision.Size), high))
+		// Ahead of every test, so that a compiler can take it out of the caller's loop.
+		b.Line("const REAL end%d = (REAL)spline__min(%d * grid->shape[%[1]d], %[3]d) - (REAL)%[4]v;", a, period, kernel.NearLimit(p.precision.Size), high)
+		tests = append(tests, fmt.Sprintf("spline__is_between_T((REAL)%v, point[%d], end%[2]d)", low, a))
 	}
-	b.Line("return %s;", strings.Join(tests, " &&\n         "))
+	b.Line("return %s;", strings.Join(tests, " && "))
 }
 
 // locating starts a function of a point and a pass, which first writes the local point.
@@ -114,6 +120,7 @@ func (p printer) printLocateInner() {
 	assign(b, "local[%d] = %s", graph.Program{Results: k.Local})
 	bindArray(b, k.Grid[kernel.Stride], "grid->stride[%d]")
 	bindArray(b, k.Grid[kernel.CosetStep], "(spline__line_of(%d).radix * grid->coset_stride)")
+	p.bindWholeParts(b)
 	if k.Rows == nil {
 		assign(b, "rows[%d] = %s", graph.Program{Results: k.InnerAddresses})
 		b.Line("return 0;")
@@ -130,6 +137,24 @@ func (p printer) printLocateInner() {
 		b.Line("rows[%d] = %s;", row, strings.Join(terms[min(1, len(terms)-1):], " + "))
 	}
 	b.Line("return %s;", b.Write(graph.Program{Results: []*graph.Node{k.Rows.First}})[0])
+}
+
+// bindWholeParts converts an inner point's coordinates to integers without rounding
+// them down first. They are positive, so it makes no difference, and the loads start sooner.
+func (p printer) bindWholeParts(b *source.Body) {
+	k := p.kernel
+	roots := k.InnerAddresses
+	if k.Rows != nil {
+		roots = []*graph.Node{k.Rows.First}
+	}
+	for _, n := range graph.Needed(roots, func(*graph.Node) bool { return false }) {
+		if n.Op != graph.ToInt || n.Args[0].Op != graph.Floor {
+			continue
+		}
+		if a := slices.Index(k.Point, n.Args[0].Args[0]); a >= 0 {
+			b.Bind([]*graph.Node{n}, fmt.Sprintf("(int64_t)point[%d]", a))
+		}
+	}
 }
 
 func (p printer) printFrame() {

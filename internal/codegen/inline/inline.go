@@ -26,11 +26,13 @@ import (
 var (
 	//go:embed compilers.h.in
 	compilersText string
-	// These two stand once for each precision. In them, REAL is its type, and _T ends a name.
+	// These stand once for each precision. In them, REAL is its type, and _T ends a name.
 	//go:embed numbers.h.in
 	numbersText string
 	//go:embed point.h.in
 	pointText string
+	//go:embed runs.h.in
+	runsText string
 )
 
 const usageFormat = `  void %[1]s_at_f32(const spline_field *field, const float *point, float *values, float *gradients);
@@ -80,6 +82,8 @@ type header struct {
 	// coefficients. Otherwise they are between the derivatives and the slots.
 	byTable                 bool
 	value, gradient, spread kernel.LinearMap
+	// axes is set for a tensor product whose rows can be summed in vectors.
+	axes []kernel.PowerAxis
 }
 
 func newHeader(r backend.Request) (*header, error) {
@@ -91,7 +95,7 @@ func newHeader(r backend.Request) (*header, error) {
 		}
 		h.value, h.gradient = k.Table().Polynomial(0), k.Table().Polynomial(1)
 	}
-	h.spread = h.value.Transposed()
+	h.spread, h.axes = h.value.Transposed(), h.runAxes()
 	return h, r.Verify(
 		k.Function("sites", graph.Program{Results: slices.Concat(k.Local, k.Frame.Nodes(), k.InnerAddresses)}, nil),
 		k.Function("gradient", h.gradient.Program, h.gradient.Inputs),
@@ -114,12 +118,19 @@ func (h *header) rows() int {
 
 func (h *header) constants() string {
 	k := h.kernel
-	return abi.Enumeration([]abi.Constant{
+	constants := []abi.Constant{
 		{Name: "SPLINE__AXES", Value: len(k.Point)},
 		{Name: "SPLINE__PASSES", Value: len(h.plan.Passes)},
 		{Name: "SPLINE__SLOTS", Value: k.Slots, Doc: "the coefficients that one pass reads"},
 		{Name: "SPLINE__ROWS", Value: h.rows(), Doc: "slot place * rows + row lies `place` steps along x from the start of that row"},
 		{Name: "SPLINE__LOCAL", Value: len(k.Local), Doc: "the numbers that describe a point within its period"},
 		{Name: "SPLINE__GROUP", Value: tuning.InlineChannelGroup, Doc: "the channels that share their weights, off the quick path"},
-	}) + "\n"
+	}
+	if h.axes != nil {
+		constants = append(constants,
+			abi.Constant{Name: "SPLINE__PLACES", Value: k.Rows.Length, Doc: "the sites in a row"},
+			abi.Constant{Name: "SPLINE__QUADS", Value: h.quads(), Doc: "the vectors of four that hold the weights along an axis"},
+			abi.Constant{Name: "SPLINE__RUN_CHANNELS", Value: mostRunChannels, Doc: "the most interleaved channels that are summed in vectors"})
+	}
+	return abi.Enumeration(constants) + "\n"
 }
