@@ -27,7 +27,7 @@ func TestHeadersMeetAndLinkNothing(t *testing.T) {
 			}
 			run := exec.Command(program)
 			run.Env = []string{"ASAN_OPTIONS=detect_leaks=0"}
-			const want = "16.25 1 10 16.25 -1 10 6.09375 2.03125 7\n"
+			const want = "16.25 1 10 16.25 -1 10 6.09375 2.03125 6 8 8 10 7\n"
 			if got, err := run.CombinedOutput(); err != nil || string(got) != want {
 				t.Errorf("got %q, %v; want %q", got, err, want)
 			}

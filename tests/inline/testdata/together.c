@@ -26,6 +26,13 @@ int main(int count, char **arguments) {
   cc2_voronoi1_splat_at_f32(&plane, missing, &value, sums[0]);
   printf(" %g %g", (double)sums[1][1], (double)sums[2][2]);
 
+  /* The point's last site ends the array, and its row is no whole number of vectors. */
+  float colours[2][2][3] = {{{0, 1, 2}, {4, 5, 6}}, {{8, 9, 10}, {20, 21, 22}}}, colour[3], slopes[3][2];
+  const spline_field image = spline_field_interleaved(cc2_voronoi1_dense_grid(colours, 2, 2, SPLINE_ZERO), SPLINE_F32, 3);
+  const float in_image[2] = {0.25f * (float)count, 0.5f};
+  cc2_voronoi1_at_f32(&image, in_image, colour, slopes[0]);
+  printf(" %g %g %g %g", (double)colour[0], (double)colour[2], (double)slopes[2][0], (double)slopes[2][1]);
+
   const uint8_t sevens[2] = {7, 7};
   const int64_t shape[3] = {1, 1, 1};
   const spline_field body = spline_field_interleaved(spline_grid_dense(sevens, 3, shape, SPLINE_PERIODIC), SPLINE_U8, 1);

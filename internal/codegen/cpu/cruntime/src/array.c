@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-array array_of(const spline_field *layout, const void *data, int type) {
+SETS_UP array array_of(const spline_field *layout, const void *data, int type) {
   array a = {.data = (char *)data, .type = type};
   for (int axis = 0; axis < SPLINE_DIMENSION; axis++) a.shape[axis] = layout->grid.shape[axis], a.stride[axis] = layout->grid.stride[axis];
   a.shape[CHANNEL] = layout->channels, a.stride[CHANNEL] = layout->channel_stride;
@@ -43,7 +43,7 @@ array dense_array(void *data, int type, const int64_t *shape, const int *order) 
   return a;
 }
 
-array allocate_like(const array *like, int type) {
+SETS_UP array allocate_like(const array *like, int type) {
   int order[ALL_AXES];
   order_axes(like, order);
   size_t count = 1;
@@ -61,7 +61,7 @@ typedef struct {
 /* Whether steps either way along the first `count` extents can cancel a distance.
  * Unless `moved`, they may not all be zero. Where each stride is longer than the
  * reach of the shorter ones, as is usual, there is only one choice to try. */
-static bool can_cancel(const extent *extents, int count, int64_t distance, bool moved) {
+SETS_UP static bool can_cancel(const extent *extents, int count, int64_t distance, bool moved) {
   if (count == 0) return moved && distance == 0;
   const extent *e = &extents[count - 1];
   const int64_t rest = count > 1 ? e[-1].reach : 0;
@@ -73,7 +73,7 @@ static bool can_cancel(const extent *extents, int count, int64_t distance, bool 
   return false;
 }
 
-bool overlaps_itself(const array *a) {
+SETS_UP bool overlaps_itself(const array *a) {
   int order[ALL_AXES], count = 0;
   extent extents[ALL_AXES];
   order_axes(a, order);
@@ -94,9 +94,9 @@ static uintptr_t end_of(const array *a, bool upper) {
   return end;
 }
 
-bool may_meet(const array *a, const array *b) { return end_of(a, false) < end_of(b, true) && end_of(b, false) < end_of(a, true); }
+SETS_UP bool may_meet(const array *a, const array *b) { return end_of(a, false) < end_of(b, true) && end_of(b, false) < end_of(a, true); }
 
-tiling tile_array(const array *a, int64_t budget) {
+SETS_UP tiling tile_array(const array *a, int64_t budget) {
   tiling t;
   array coset = *a;
   coset.shape[COSET] = 1;
@@ -110,7 +110,7 @@ tiling tile_array(const array *a, int64_t budget) {
   return t;
 }
 
-int64_t count_tiles(const tiling *t) {
+SETS_UP int64_t count_tiles(const tiling *t) {
   int64_t count = 1;
   for (int axis = 0; axis < ALL_AXES; axis++) count *= (t->shape[axis] - 1) / t->tile[axis] + 1;
   return count;
@@ -235,7 +235,7 @@ static void copy_tile(void *shared, int64_t index, __attribute__((unused)) char 
   convert_array(&to, &from, SPLINE_HALF_TO_EVEN);
 }
 
-void copy_array(team *t, const array *to, const array *from) {
+SETS_UP void copy_array(team *t, const array *to, const array *from) {
   copying c = {to, from, tile_array(to, SPLINE_TUNED_COPY_TASK_ELEMENTS)};
   run_jobs(t, count_tiles(&c.tiles), 1, copy_tile, &c);
 }

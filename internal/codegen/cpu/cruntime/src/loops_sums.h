@@ -19,6 +19,18 @@ __attribute__((noinline)) static void APART(char *to, int64_t to_step, const cha
 
 TARGET static void NAMED(combine)(char *to, const char *base, const term *terms, int count, int64_t length) {
   if (length < LANES) APART(to, sizeof(REAL), base, sizeof(REAL), terms, count, length);
+#if SPLINE_SEPARABLE && SPLINE_WIDEST_STENCIL == 2
+  /* With so few terms, the loop over them below would cost as much as they do. */
+  if (count == 2 && length >= LANES) {
+    const char *first = base + terms[0].at, *second = base + terms[1].at;
+    const REAL a = terms[0].WEIGHT, b = terms[1].WEIGHT;
+    ROLLED for (int64_t next = 0; next < length; next += LANES) {
+      const int64_t i = spline__min(next, length - LANES);
+      AT(to, i) = a * AT(first, i) + b * AT(second, i);
+    }
+    return;
+  }
+#endif
   /* Four sums at a time hide the latency of each. Past the end, they overlap. */
   for (int64_t next = 0, last = length - LANES; last >= 0 && next < length; next += 4 * LANES) {
     const int64_t i = spline__min(next, last), j = spline__min(next + LANES, last);

@@ -11,7 +11,7 @@ static const filter fitted_filter = SPLINE_FITTED_FILTER;
 static const filter impulse = {(const tap[]){{{0}, 1}}, 1};
 
 /* Reads from the two shapes which axes extrapolate. */
-static int find_border(border *b, const spline_field *samples, const spline_field *coefficients, bool extrapolates) {
+SETS_UP static int find_border(border *b, const spline_field *samples, const spline_field *coefficients, bool extrapolates) {
   static const int aprons[SPLINE_DIMENSION] = SPLINE_APRON;
   *b = (border){.grid = samples->grid};
   for (int axis = 0; axis < SPLINE_DIMENSION; axis++) {
@@ -24,12 +24,12 @@ static int find_border(border *b, const spline_field *samples, const spline_fiel
   return b->extrapolates == extrapolates && samples->channels == coefficients->channels ? SPLINE_OK : SPLINE_ERROR_LAYOUT;
 }
 
-static int run_mode(request *r, int mode) {
+SETS_UP static int run_mode(request *r, int mode) {
   if (mode == SPLINE_FITTED) return transfer(r, SPLINE_FITTED_COPIES ? NULL : &fitted_filter);
   return mode == SPLINE_INTERPOLATE ? interpolate(r) : transfer(r, SPLINE_QUASI_COPIES ? NULL : &quasi_filter);
 }
 
-static int run_extrapolating(request *r, int mode) {
+SETS_UP static int run_extrapolating(request *r, int mode) {
   r->padding = matrix_of(&impulse, &r->border, r->transposed, true);
   const array padded = r->transposed ? r->input : r->output;
   if (r->transposed) r->input = allocate_like(&r->output, SPLINE_F64);
@@ -49,7 +49,7 @@ static int run_extrapolating(request *r, int mode) {
   return error;
 }
 
-static int prefilter(const spline_field *input, int mode, const spline_field *layout, void *output, int type, bool transposed,
+SETS_UP static int prefilter(const spline_field *input, int mode, const spline_field *layout, void *output, int type, bool transposed,
                      const spline_threads *threads) {
   const size_t size = spline__element_size(type);
   int error = spline_check_field(input, size);
@@ -71,7 +71,7 @@ static int prefilter(const spline_field *input, int mode, const spline_field *la
   return dismiss_team(&r.team, extrapolates ? run_extrapolating(&r, mode) : run_mode(&r, mode));
 }
 
-static int prefilter_grid(const spline_grid *samples, int mode, void *coefficients, int type) {
+SETS_UP static int prefilter_grid(const spline_grid *samples, int mode, void *coefficients, int type) {
   if (!samples) return SPLINE_ERROR_NULL;
   const spline_field field = spline_field_of(samples, type);
   /* A bare grid has no room for an apron, so that option is an unknown mode here. */

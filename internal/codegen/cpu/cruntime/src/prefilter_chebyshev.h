@@ -32,7 +32,7 @@ typedef double stepper(void *state, const steps *wanted);
 /* Returns the number of an iterate whose residual meets the aim, or -1. A border can
  * move eigenvalues out of the symbol's range, so it gives up once it falls well behind
  * its bound. `growth` is how much the border may magnify the residual for a while. */
-static int chebyshev(double largest, double aim, double growth, int most_steps, stepper *take, void *state) {
+SETS_UP static int chebyshev(double largest, double aim, double growth, int most_steps, stepper *take, void *state) {
   const double radius = (SPLINE_SYMBOL_HIGH - SPLINE_SYMBOL_LOW) / (SPLINE_SYMBOL_HIGH + SPLINE_SYMBOL_LOW);
   double momentum = 1, bound = largest, miss = __builtin_inf();
   for (steps next = {0};; next.first += next.count) {

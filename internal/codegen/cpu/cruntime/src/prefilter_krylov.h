@@ -17,7 +17,7 @@ static double sweep_once(void *state, const steps *one) {
 }
 
 /* Chebyshev's iteration with one sweep a step, for any matrix of a real symbol. */
-static int relax(const problem *p, double aim) {
+SETS_UP static int relax(const problem *p, double aim) {
   sweeping s = {p, {p->x.data, allocate_work(p)}};
   if (!s.iterates[1]) return SPLINE_ERROR_MEMORY;
   const int found = chebyshev(p->largest, aim, apron_growth(p->matrix->border), 1, sweep_once, &s);
@@ -30,7 +30,7 @@ static int relax(const problem *p, double aim) {
 
 /* Conjugate gradients on the normal equations (CGLS). Slower, but it cannot
  * break down, and converges for any matrix that has an inverse. */
-static void least_squares(const problem *p, const matrix *transpose, double aim, char *residual, char *direction, char *image) {
+SETS_UP static void least_squares(const problem *p, const matrix *transpose, double aim, char *residual, char *direction, char *image) {
   norms miss = run_sweep(p, (sweep){RESIDUAL, .to = residual, .from = p->x.data});
   double last_slope = 1;
   /* Some 15 steps per unit of the condition number suffice. The rest is for the border. */
@@ -47,7 +47,7 @@ static void least_squares(const problem *p, const matrix *transpose, double aim,
 }
 
 /* Leaves its best attempt at results of a type in x, which holds doubles. */
-static int iterate(const problem *p, int type) {
+SETS_UP static int iterate(const problem *p, int type) {
   const double aim = aim_for(p->largest, type);
   if (SPLINE_SYMBOL_IS_REAL) {
     const int error = relax(p, aim);

@@ -16,7 +16,7 @@ static inline int64_t tile_width(int64_t lines, int64_t length, bool side_by_sid
 }
 
 /* `padded` has the shape of the largest array that will be written. */
-static int prepare_lines(line_solver *solver, team *t, const array *padded) {
+SETS_UP static int prepare_lines(line_solver *solver, team *t, const array *padded) {
   int64_t room = 0;
   for (int axis = 0; axis < SPLINE_DIMENSION; axis++) {
     const int error = factor_axis(solver, axis);
@@ -128,7 +128,7 @@ static void solve_slice(void *shared, int64_t index, char *workspace) {
 /* `to` has the shape of `from`, or that with the aprons. Apart from those, the two
  * are the same array or share no memory. Each pass writes its own axis's apron
  * before it rounds, and later passes treat that as more lines. */
-static void solve_lines(team *t, const line_solver *solver, const array *from, const array *to, double fill, double coarse) {
+SETS_UP static void solve_lines(team *t, const line_solver *solver, const array *from, const array *to, double fill, double coarse) {
   int order[ALL_AXES], axes[SPLINE_DIMENSION] = {0};
   order_axes(to, order);
   for (int place = 0, k = 0; place < ALL_AXES; place++) {

@@ -26,7 +26,7 @@ static inline array channel_of(const array *a, int64_t channel) {
 }
 
 /* Continues an array of the samples' shape into the output's aprons. */
-__attribute__((noinline)) static void write_aprons(request *r, const array *from) {
+SETS_UP static void write_aprons(request *r, const array *from) {
   box rest = whole_of(&r->output);
   for (int axis = 0; writes_aprons(r) && axis < SPLINE_DIMENSION; axis++) {
     const int64_t apron = r->border.apron[axis], size = from->shape[axis];
@@ -39,7 +39,7 @@ __attribute__((noinline)) static void write_aprons(request *r, const array *from
 }
 
 /* Applies a filter, or with none just copies. */
-static int transfer(request *r, const filter *f) {
+SETS_UP static int transfer(request *r, const filter *f) {
   const bool stays = !f && is_in_place(r), meet = !stays && may_meet(&r->input, &r->output);
   const array source = meet ? allocate_like(&r->input, r->input.type) : r->input;
   const matrix m = f ? matrix_of(f, &r->border, r->transposed, false) : (matrix){0};

@@ -36,7 +36,7 @@ static void measure_tile(void *shared, int64_t index, char *workspace) {
 }
 
 /* Finds each channel's largest magnitude, which is infinite if it has a NaN. */
-static void measure(request *r, double *largest) {
+SETS_UP static void measure(request *r, double *largest) {
   const array first = channel_of(&r->input, 0);
   measuring m = {&r->input, tile_array(&first, TILE_ELEMENTS), largest};
   run_jobs(&r->team, count_tiles(&m.tiles), 4 / r->input.shape[CHANNEL], measure_tile, &m);
@@ -48,7 +48,7 @@ static void measure(request *r, double *largest) {
 typedef int method(const problem *p, int type, const void *solver);
 
 /* Solves every channel in scratch of a type, and writes the output if all succeed. */
-__attribute__((noinline)) static int solve_in_scratch(request *r, const double *largest, int type, method *solve_channel, const void *solver) {
+SETS_UP static int solve_in_scratch(request *r, const double *largest, int type, method *solve_channel, const void *solver) {
   const matrix m = matrix_of(&basis_filter, &r->border, r->transposed, false);
   const array first = channel_of(&r->input, 0);
   problem p = {.team = &r->team, .matrix = &m, .tiles = tile_array(&first, TILE_ELEMENTS)};
@@ -85,7 +85,7 @@ static int by_lines(const problem *p, __attribute__((unused)) int type, const vo
 }
 
 /* Whether the tolerance and the range are sure to hold, so that no check and no scratch are needed. */
-static bool is_certain(const request *r, const line_solver *solver, const double *largest) {
+SETS_UP static bool is_certain(const request *r, const line_solver *solver, const double *largest) {
   const bool single = r->output.type == SPLINE_F32;
   double growth = 1, roundings = 0, worst_axis = 0, best_axis = solver->growth[0];
   for (int axis = 0; axis < SPLINE_DIMENSION; axis++) {
@@ -107,7 +107,7 @@ static bool is_certain(const request *r, const line_solver *solver, const double
   return (roundings + 2 * growth) * SPLINE_SYMBOL_HIGH <= (single ? 1e-4 * 0x1p24 : 1e-10 * 0x1p48);
 }
 
-static int solve(request *r, const double *largest) {
+SETS_UP static int solve(request *r, const double *largest) {
   line_solver solver = {.border = &r->border, .transposed = r->transposed};
   int error = prepare_lines(&solver, &r->team, &r->output);
   if (!error && is_certain(r, &solver, largest) && (is_in_place(r) || !may_meet(&r->input, &r->output))) {
@@ -127,7 +127,7 @@ static int by_iteration(const problem *p, int type, __attribute__((unused)) cons
 }
 
 /* Tries the quickest way first. */
-static int solve(request *r, const double *largest) {
+SETS_UP static int solve(request *r, const double *largest) {
   const bool moderate = all_moderate(r, largest), in_floats = r->output.type == SPLINE_F32 && floats_suffice() && !r->border.extrapolates && moderate;
 #if SPLINE_SOLVE_BY_WAVEFRONT
   if (moderate && suits_wavefront(r)) {
@@ -145,7 +145,7 @@ static int solve(request *r, const double *largest) {
 
 #endif
 
-static int interpolate(request *r) {
+SETS_UP static int interpolate(request *r) {
   double *largest = calloc((size_t)r->input.shape[CHANNEL], sizeof(double));
   int error = largest && reserve_tiles(&r->team, &r->input) ? SPLINE_OK : SPLINE_ERROR_MEMORY;
   if (!error) measure(r, largest);

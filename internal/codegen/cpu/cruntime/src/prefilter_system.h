@@ -100,7 +100,7 @@ __attribute__((noinline)) static void scale_solution(const problem *p, double by
 }
 
 /* Starts at x = b. Only doubles are ever scaled. */
-static void pose(problem *p, double largest) {
+SETS_UP static void pose(problem *p, double largest) {
   p->scale = 1, p->largest = largest;
   if (!is_moderate(largest)) {
     while (p->largest > 2 && p->scale > 0x1p-1000) p->largest /= 2, p->scale /= 2;
@@ -111,7 +111,7 @@ static void pose(problem *p, double largest) {
 }
 
 /* Checks a solution in doubles that is to be stored as `type`, and undoes its scaling. */
-static int check_solution(const problem *p, int type) {
+SETS_UP static int check_solution(const problem *p, int type) {
   const border *b = p->matrix->border;
   /* Only plain interpolation promises that the rounded result meets the tolerance. */
   const bool single = type == SPLINE_F32, rounds = single && !b->extrapolates && !p->matrix->transposed;

@@ -38,7 +38,7 @@ typedef struct {
 } matrix;
 
 /* With `pads`, the filter's results include the aprons. */
-static matrix matrix_of(const filter *f, const border *b, bool transposed, bool pads) {
+SETS_UP static matrix matrix_of(const filter *f, const border *b, bool transposed, bool pads) {
   static const int cosets[SPLINE_COSETS][SPLINE_DIMENSION] = SPLINE_COSET_SITES;
   matrix m = {.border = b, .transposed = transposed, .count = f->count, .shifts = calloc((size_t)f->count * SPLINE_COSETS, sizeof(shift))};
   for (int axis = 0; m.shifts && axis < SPLINE_DIMENSION; axis++) {
@@ -216,14 +216,14 @@ static inline box whole_of(const array *a) {
 }
 
 /* Reserves room for the rows and two tiles, for arrays up to this one's size. */
-static bool reserve_tiles(team *t, const array *a) {
+SETS_UP static bool reserve_tiles(team *t, const array *a) {
   const int64_t elements = spline__min(volume(a->shape), TILE_ELEMENTS);
   return reserve_workspaces(t, rows_size(elements) + 2 * round_up(elements, 8) * (int64_t)sizeof(double));
 }
 
 /* Sets a region of `to` to the matrix times `from`, in double precision. The region
  * shares no memory with `from`, and reserve_tiles has been called. */
-static void multiply(team *t, const matrix *m, const array *from, const array *to, const box *region) {
+SETS_UP static void multiply(team *t, const matrix *m, const array *from, const array *to, const box *region) {
   const array part = part_of(to, region);
   multiplying w = {m, from, to, region, tile_array(&part, TILE_ELEMENTS)};
   run_jobs(t, count_tiles(&w.tiles), 1, multiply_job, &w);

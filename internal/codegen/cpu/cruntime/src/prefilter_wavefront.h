@@ -46,7 +46,7 @@ static inline int64_t row_at(const wavefront *w, int64_t coset, int64_t y, int64
   return w->first_row + ((z * w->axes[0].size + y) * SPLINE_COSETS + coset) * w->format.pitch;
 }
 
-static array sites_in(const wavefront *w, char *rows) {
+SETS_UP static array sites_in(const wavefront *w, char *rows) {
   array a = w->grid;
   a.data = rows + w->first_row + SPLINE_ROW_REACH * w->loops->size;
   return a;
@@ -138,7 +138,7 @@ static void load_slice(void *shared, int64_t z, __attribute__((unused)) char *wo
   }
 }
 
-static void plan_wavefront(wavefront *w, const border *b) {
+SETS_UP static void plan_wavefront(wavefront *w, const border *b) {
   static const int cosets[SPLINE_COSETS][SPLINE_DIMENSION] = SPLINE_COSET_SITES;
   const int64_t size = w->loops->size, length = b->grid.shape[0], pitch = round_up((length + 2 * SPLINE_ROW_REACH) * size, WIDEST_VECTOR);
   w->format = (row_format){.length = length, .pitch = pitch}, w->first_row = pitch;
@@ -175,7 +175,7 @@ static bool suits_wavefront(const request *r) {
 }
 
 /* Solves in a type, for channels of moderate magnitudes, and writes the output if all succeed. */
-static int solve_by_wavefront(request *r, const double *largest, int type) {
+SETS_UP static int solve_by_wavefront(request *r, const double *largest, int type) {
   const int64_t channels = r->input.shape[CHANNEL];
   wavefront w = {.team = &r->team, .loops = best_loops(type), .rows = matrix_of(&row_filter, &r->border, false, false)};
   if (!w.rows.shifts) return SPLINE_ERROR_MEMORY;

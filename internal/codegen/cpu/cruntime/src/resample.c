@@ -8,7 +8,7 @@
 #endif
 
 /* The output is a plain array, so its boundary rules and its coset stride mean nothing. */
-static int read_output(request *r, const spline_field *layout, void *output) {
+SETS_UP static int read_output(request *r, const spline_field *layout, void *output) {
   spline_field plain = *layout;
   plain.grid.coset_stride = 0;
   for (int axis = 0; axis < SPLINE_DIMENSION; axis++) plain.grid.boundary[axis] = SPLINE_CLAMP;
@@ -20,7 +20,7 @@ static int read_output(request *r, const spline_field *layout, void *output) {
 }
 
 /* Copies the map. False unless it takes every output index to a finite point. */
-static bool read_affine(request *r, const double *affine) {
+SETS_UP static bool read_affine(request *r, const double *affine) {
   bool finite = true;
   SPLINE__COPY(r->affine, affine, sizeof r->affine);
   for (int a = 0; a < SPLINE_DIMENSION; a++) {
@@ -32,7 +32,7 @@ static bool read_affine(request *r, const double *affine) {
 }
 
 /* Starts with tiles of one element, in which the channels come first, as NAME_sample writes them. */
-static void start_tiles(request *r) {
+SETS_UP static void start_tiles(request *r) {
   int order[ALL_AXES], count = 0;
   order_axes(&r->output, order);
   for (int place = 0; place < ALL_AXES; place++) {
@@ -43,7 +43,7 @@ static void start_tiles(request *r) {
 }
 
 /* Points the request at a copy of its field, which the caller frees. False if memory is short. */
-static bool copy_field(request *r) {
+SETS_UP static bool copy_field(request *r) {
   const array copy = allocate_like(&r->input, r->input.type);
   const int64_t size = size_of(copy.type);
   if (copy.data) copy_array(&r->team, &copy, &r->input);
@@ -53,7 +53,7 @@ static bool copy_field(request *r) {
   return copy.data != NULL;
 }
 
-static int run_request(request *r) {
+SETS_UP static int run_request(request *r) {
 #if SPLINE_SEPARABLE
   separation s;
   if (separate(&s, r)) return resample_axes(r, &s);
@@ -66,7 +66,7 @@ static int run_request(request *r) {
   return run_point_tiles(r, 0, sample_tile, r);
 }
 
-static int resample(const spline_field *field, const double *affine, const spline_field *layout, void *output, int type, int rounding,
+SETS_UP static int resample(const spline_field *field, const double *affine, const spline_field *layout, void *output, int type, int rounding,
                     const spline_threads *threads) {
   request r = {.team.threads = threads, .type = type, .rounding = rounding};
   int error = spline_check_field(field, spline__element_size(type));

@@ -53,7 +53,7 @@ typedef struct {
 } tile_work;
 
 /* Pairs each of the field's axes with the output's axis that moves along it. False if there is no such pairing. */
-static bool separate(separation *s, const request *r) {
+SETS_UP static bool separate(separation *s, const request *r) {
   static const int taps[SPLINE_DIMENSION] = SPLINE_STENCIL_WIDTHS;
   bool paired[SPLINE_DIMENSION] = {0};
   for (int k = 0; k < SPLINE_DIMENSION; k++) {
@@ -245,7 +245,7 @@ static inline int64_t claim(int64_t *used, int64_t bytes) {
   return place;
 }
 
-static int resample_axes(request *r, separation *s) {
+SETS_UP static int resample_axes(request *r, separation *s) {
   /* A level's blocks should stay in the cache, yet be wide enough that few sites are made again for the next tile. */
   enum { LONGEST_ROW = SPLINE_TUNED_RESAMPLE_LONGEST_ROW, TILE_ELEMENTS = SPLINE_TUNED_RESAMPLE_TILE_ELEMENTS };
   enum { MOST_CHANNELS = 64, MIDDLE = SPLINE_DIMENSION > 3 ? 8 : 32, LOWEST_TOP = 32 };

@@ -35,7 +35,7 @@ static inline bool is_packed(const array *a, int axis) {
 }
 
 /* False if the request does not suit the loop. Otherwise it may shorten the tiles. */
-static bool plan_lines(line_plan *p, request *r) {
+SETS_UP static bool plan_lines(line_plan *p, request *r) {
   const int along = r->axes[0];
   const int64_t length = spline__min(r->tiles.tile[along], LONGEST_LINE);
   line_format *f = &p->format;

@@ -29,7 +29,7 @@ static double span_of(const request *r, const int64_t *extents) {
 }
 
 /* Grows a compact tile, longer along the output's rows, by doubling its shortest side. */
-static void choose_point_tiles(request *r) {
+SETS_UP static void choose_point_tiles(request *r) {
   int64_t *tile = r->tiles.tile;
   const int64_t *shape = r->output.shape, most = spline__min(MOST_POINTS, MOST_VALUES / shape[CHANNEL]);
   tile[CHANNEL] = shape[CHANNEL];
@@ -169,7 +169,7 @@ __attribute__((noinline)) static void sample_tile(void *shared, int64_t index, c
 }
 
 /* Runs a job on each tile. The workspace has room for sample_tile, and so many more bytes. */
-static int run_point_tiles(request *r, int64_t more, job *work, void *shared) {
+SETS_UP static int run_point_tiles(request *r, int64_t more, job *work, void *shared) {
   const int64_t values = volume(r->tiles.tile), points = values / r->tiles.tile[CHANNEL];
   const int64_t doubles = ROW * (r->tiles.tile[r->axes[0]] + 2) + points * SPLINE_DIMENSION + values;
   if (!reserve_workspaces(&r->team, doubles * (int64_t)sizeof(double) + WIDEST_VECTOR + more)) return SPLINE_ERROR_MEMORY;

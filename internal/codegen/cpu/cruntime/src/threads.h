@@ -6,6 +6,9 @@
 
 #include "field.h"
 
+/* Marks a function that runs a few times in a call, and has no long loop. It is optimised for size, which takes less time to compile. */
+#define SETS_UP __attribute__((cold, noinline))
+
 enum { CACHE_LINE = 64 }; /* in bytes */
 
 /* The most jobs that run at once. Further threads wait for their turn. */
