@@ -15,7 +15,7 @@ func TestHeadersMeetAndLinkNothing(t *testing.T) {
 	source, headers := catalog.File(t, "tests/inline/testdata/together.c"), filepath.Dir(catalog.Path(t, "bcc_linear_inline.h"))
 	for _, flags := range []string{
 		"-xc -std=c99 -O0",
-		"-xc -std=c99 -O2 -march=native",
+		"-xc -std=c99 -O3 -march=native",
 		"-xc -std=c99 -O2 -ffast-math",
 		"-xc -std=c11 -O1 -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover",
 		"-xc++ -std=c++11 -Os -march=native",

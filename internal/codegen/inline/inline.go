@@ -44,6 +44,19 @@ any point is safe. On a GPU the field's data is a plain device pointer, and the 
 adds atomically. There is nothing to link.
 `
 
+// quietFormat goes round the header's own code.
+const quietFormat = `/* Where GCC cannot see a field's channels, it warns that a caller's short arrays would not hold more of them. */
+#if defined(__GNUC__) && !defined(__CUDACC__)
+#pragma GCC diagnostic push
+#pragma GCC diagnostic ignored "-Warray-bounds"
+#endif
+
+%s
+#if defined(__GNUC__) && !defined(__CUDACC__)
+#pragma GCC diagnostic pop
+#endif
+`
+
 // Backend prints NAME_inline.h.
 type Backend struct{}
 
@@ -67,6 +80,7 @@ func (b Backend) Print(r backend.Request) (backend.Files, error) {
 		typed := strings.NewReplacer("REAL", precision.C, "_T(", "_"+precision.Name+"(", "_T;", "_"+precision.Name+";", "_T ", "_"+precision.Name+" ")
 		private += "\n" + typed.Replace(numbersText+h.arithmetic(precision)+"\n"+pointText)
 	}
+	private = fmt.Sprintf(quietFormat, private)
 	// Every private name gets the spline's, so that any number of these headers can meet.
 	named := strings.NewReplacer("spline__", r.Name+"_inline_", "SPLINE__", r.Name+"_INLINE_", "NAME_", r.Name+"_")
 	text := fmt.Sprintf("%s#ifndef RULES_SPLINE_INLINE_%[2]s\n#define RULES_SPLINE_INLINE_%[2]s\n\n#include <stddef.h>\n#include <stdint.h>\n\n%s\n%s\n#endif\n",

@@ -6,6 +6,13 @@
 #include "cc2_voronoi1_inline.h"
 #include "cc2_voronoi1_inline.h"
 
+/* A compiler that cannot see the field must not warn of arrays that are too short for other fields. */
+float slope_along_y(const spline_field *one_channel, const float *point) {
+  float value, gradient[2];
+  cc2_voronoi1_at_f32(one_channel, point, &value, gradient);
+  return gradient[1];
+}
+
 int main(int count, char **arguments) {
   float ramp[4][5], sums[4][5] = {{0}}, value, gradient[2];
   for (int y = 0; y < 4; y++) {
