@@ -21,7 +21,7 @@ import numpy as np
 
 from ._declared import Spline
 
-__all__ = ["Compiled", "Lattice", "Spline", "Summary", "find", "library_path", "summary"]
+__all__ = ["Compiled", "Lattice", "Spline", "Summary", "find", "is_family", "library_path", "summary"]
 
 Lattice: TypeAlias = str | Sequence[Sequence[int]]
 """A lattice's name, or its generating vectors."""
@@ -76,12 +76,17 @@ def summary(spline: str | Spline, lattice: Lattice | None = None, dimension: int
     return find(spline, lattice, dimension).summary
 
 
+def is_family(spline: object) -> bool:
+    """Whether a `spline` argument is a family's name."""
+    return isinstance(spline, str) and spline.lower() in _families()
+
+
 @functools.cache
 def _find(spline: str | Spline, lattice: str | _Vectors | None, dimension: int | None) -> Compiled:
     if isinstance(spline, Spline):
         name, folder = spline._compile()
     else:
-        name = _member(spline.lower(), lattice, dimension) if spline.lower() in _families() else _catalog_name(spline)
+        name = _member(spline.lower(), lattice, dimension) if is_family(spline) else _catalog_name(spline)
         folder = _folder_with(_library_file(name))
     found = Compiled(name, folder / _library_file(name), cast(Summary, json.loads((folder / f"{name}.json").read_bytes())))
     own = _vectors(found.summary["generators"])

@@ -10,5 +10,5 @@ export RULES_SPLINE_CATALOG=$PWD/splines:$PWD/python SPLINE_CACHE=$TEST_TMPDIR/c
 if [[ -n $PROGRAM ]]; then export RULES_SPLINE_PROGRAM=$PWD/$PROGRAM; fi
 export PYTHONNOUSERSITE=1 PYTEST_DISABLE_PLUGIN_AUTOLOAD=1 PYTHONPYCACHEPREFIX=$TEST_TMPDIR/bytecode
 
-exec /usr/bin/python3 -m pytest -p no:cacheprovider --basetemp="$TEST_TMPDIR/pytest" --junitxml="$XML_OUTPUT_FILE" \
+exec /usr/bin/python3 -m pytest --rootdir=. -p no:cacheprovider --basetemp="$TEST_TMPDIR/pytest" --junitxml="$XML_OUTPUT_FILE" \
   -k "${TESTBRIDGE_TEST_ONLY:-}" "$@"
