@@ -76,7 +76,7 @@ def prefilter(
     """Returns the coefficients for `sample`. They have the samples' shape, and an apron along each axis that extrapolates.
 
     A family needs `dimension`, the number of the sites' axes, or `lattice`: the shape alone does not tell sites from channels.
-    `mode` is "interpolate", "quasi", "none", or "auto" to interpolate if the spline can. Interpolating a channel that holds
+    `mode` is what `rules_spline.Interpolator` calls `prefilter`. Interpolating a channel that holds
     a NaN or an infinity gives NaN throughout it.
     """
     (samples,) = _as_floats(samples=samples)
