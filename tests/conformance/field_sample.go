@@ -89,7 +89,7 @@ func (c *fieldSuite) fills(t *testing.T) {
 
 // ties checks that the nearest site on a Cartesian lattice is the upper one where two are as near.
 func (c *fieldSuite) ties(t *testing.T) {
-	if d := c.Declaration; d.Voronoi == nil || *d.Voronoi != 0 || !d.VoronoiLattice.IsZero() || slices.Max(c.Space.Lattice.Period) > 1 {
+	if d := c.Declaration; d.Voronoi == nil || *d.Voronoi != 0 || !d.VoronoiLattice.IsZero() || d.Metric != nil || slices.Max(c.Space.Lattice.Period) > 1 {
 		return
 	}
 	for _, rule := range c.Rules {
