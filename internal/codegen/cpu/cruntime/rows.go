@@ -88,7 +88,7 @@ func (m *Macros) defineRows(l plan.Lattice, taps []plan.Tap, iterates bool) {
 	if !serves {
 		return
 	}
-	m.Define("ROWS", len(firstTaps), "The rows along x that the basis's values lie in,")
+	m.Define("BASIS_ROWS", len(firstTaps), "The rows along x that the basis's values lie in,")
 	m.Define("ROW_FILTER", filter(firstTaps), "one tap of each,")
 	m.Define("ROW_REACH", reach, "and how many indices they reach along x.")
 	m.Define("ROW_CLASS_COUNT", len(classes), "The classes of rows that have the same weights.")

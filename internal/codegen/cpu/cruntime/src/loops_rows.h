@@ -47,8 +47,8 @@ TARGET static double NAMED(relax_rows)(const row_format *format, const row_step 
   for (int64_t row = 0, at = s.at; row < s.count * SPLINE_COSETS; row++, at += pitch) {
     const int coset = (int)((uint64_t)row % SPLINE_COSETS);
     const char *x = s.x + at, *previous = s.previous + at, *b = s.b + at;
-    int64_t distances[SPLINE_ROWS];
-    SPLINE__COPY(distances, s.distances + coset * SPLINE_ROWS, sizeof distances);
+    int64_t distances[SPLINE_BASIS_ROWS];
+    SPLINE__COPY(distances, s.distances + coset * SPLINE_BASIS_ROWS, sizeof distances);
     REAL weights[SPLINE_ROW_CLASS_COUNT][STEPS];
     SPLINE__COPY(weights, weights_by_coset[coset], sizeof weights);
     /* For each step along x, three vectors in a row of what an element adds to the result that finds it by that step. */

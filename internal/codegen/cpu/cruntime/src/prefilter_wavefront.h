@@ -34,7 +34,7 @@ typedef struct {
   array samples; /* one channel's */
   /* The layout of the arrays below, as if they began at address 0. Each starts with a row of the fill. */
   array grid;
-  int64_t first_row, inner_distances[SPLINE_COSETS * SPLINE_ROWS];
+  int64_t first_row, inner_distances[SPLINE_COSETS * SPLINE_BASIS_ROWS];
   char *b, *iterates[2]; /* Iterate 0 is b, and any other k is in iterates[k % 2]. */
   /* The pass that is running: */
   const steps *steps;
@@ -54,7 +54,7 @@ SETS_UP static array sites_in(const wavefront *w, char *rows) {
 
 /* Gives the bytes from each coset's row to the rows that it reads. `inner` ignores the border. */
 __attribute__((noinline)) static void find_rows(const wavefront *w, int64_t y, int64_t z, bool inner, int64_t *distances) {
-  for (int k = 0; k < SPLINE_COSETS * SPLINE_ROWS; k++) {
+  for (int k = 0; k < SPLINE_COSETS * SPLINE_BASIS_ROWS; k++) {
     const shift *s = &w->rows.shifts[k];
     int64_t index[OUTER_AXES] = {y + s->delta[1], z + s->delta[2]};
     bool counts = true;
@@ -64,7 +64,7 @@ __attribute__((noinline)) static void find_rows(const wavefront *w, int64_t y, i
       find_sources(w->rows.border, 1 + a, index[a], s->half_way[1 + a], &found);
       index[a] = found.first, counts &= found.count > 0;
     }
-    distances[k] = (counts ? row_at(w, s->coset, index[0], index[1]) : 0) - row_at(w, k / SPLINE_ROWS, y, z);
+    distances[k] = (counts ? row_at(w, s->coset, index[0], index[1]) : 0) - row_at(w, k / SPLINE_BASIS_ROWS, y, z);
   }
 }
 
@@ -82,7 +82,7 @@ static inline indices rows_of(const outer_axis *a, int64_t tile, int step, bool 
 /* Takes a step on some rows of a slice, and returns their largest residual if the step measures. */
 __attribute__((noinline)) static double relax_slice(const wavefront *w, row_step *s, indices ys, int64_t z) {
   const matrix *m = &w->rows;
-  int64_t distances[SPLINE_COSETS * SPLINE_ROWS];
+  int64_t distances[SPLINE_COSETS * SPLINE_BASIS_ROWS];
   double most = 0;
   for (int64_t y = ys.first; y < ys.end; y += s->count) {
     const bool inner = y >= m->inner_first[1] && y < m->inner_end[1] && z >= m->inner_first[2] && z < m->inner_end[2];
@@ -156,7 +156,7 @@ SETS_UP static void plan_wavefront(wavefront *w, const border *b) {
   for (int a = 0; a < OUTER_AXES; a++) {
     outer_axis *own = &w->axes[a];
     *own = (outer_axis){.size = b->grid.shape[1 + a], .tile = side, .folded = b->grid.boundary[1 + a] == SPLINE_PERIODIC};
-    for (int k = 0; k < SPLINE_COSETS * SPLINE_ROWS; k++) own->slide = spline__max(own->slide, magnitude(w->rows.shifts[k].delta[1 + a]) << own->folded);
+    for (int k = 0; k < SPLINE_COSETS * SPLINE_BASIS_ROWS; k++) own->slide = spline__max(own->slide, magnitude(w->rows.shifts[k].delta[1 + a]) << own->folded);
   }
   find_rows(w, 0, 0, true, w->inner_distances);
   w->grid = (array){.type = w->loops->type, .shape = {length, w->axes[0].size, w->axes[1].size, 1, SPLINE_COSETS}};
