@@ -127,6 +127,8 @@ var Runtime = []struct {
 	{"RESAMPLE_LONGEST_GAP", 8, "Fewer unused sites than this between two stencils are cheaper to load than to skip."},
 	{"RESAMPLE_LONGEST_ROW", 1024, "The numbers in one row of a tile that is resampled axis by axis."},
 	{"RESAMPLE_TILE_ELEMENTS", 1 << 19, "The numbers in such a tile. Its rows stay in the cache, and few sites are made again for the next tile."},
+	{"RESAMPLE_LINES_AHEAD", 20, "The cache lines of the output that are prefetched with each row of such a tile,"},
+	{"RESAMPLE_UNCACHED_ELEMENTS", 1 << 20, "if the output has this many elements. A smaller one is likely to be in the cache."},
 	{"RESAMPLE_FEWEST_POINTS", 512, "A tile that goes through NAME_sample has enough points to repay the call,"},
 	{"RESAMPLE_MOST_POINTS", 4096, "but few enough that they stay in the cache,"},
 	{"RESAMPLE_MOST_VALUES", 1 << 16, "and so do their channels."},

@@ -42,6 +42,23 @@ typedef struct {
   int64_t row, firsts, weights, segments, result; /* where they lie in the workspace */
 } separation;
 
+/* Goes through the output's next slices while the levels below work for them. Otherwise memory
+ * would idle during that work, and then hold up the top level's stores. */
+typedef struct {
+  uintptr_t slice;
+  int64_t slices, row, byte; /* the slices that are left, and the place in the first of them */
+  int64_t step, rows, pitch, row_bytes;
+} scout;
+
+__attribute__((noinline)) static void prefetch_output(scout *s) {
+  for (int line = 0; line < SPLINE_TUNED_RESAMPLE_LINES_AHEAD && s->slices > 0; line++) {
+    __builtin_prefetch((const void *)(s->slice + (uintptr_t)(s->row * s->pitch + s->byte)), 0, 2);
+    if ((s->byte += CACHE_LINE) < s->row_bytes) continue;
+    s->byte = 0;
+    if (++s->row == s->rows) s->row = 0, s->slice += (uintptr_t)s->step, s->slices--;
+  }
+}
+
 /* A tile that is being worked out. */
 typedef struct {
   const separation *separation;
@@ -50,6 +67,7 @@ typedef struct {
   box box;
   int64_t block_size[SPLINE_DIMENSION]; /* in numbers; a row is padded to whole vectors */
   int64_t segment_count;
+  scout *scout;
 } tile_work;
 
 /* Pairs each of the field's axes with the output's axis that moves along it. False if there is no such pairing. */
@@ -183,6 +201,7 @@ __attribute__((noinline)) static void list_blocks(const tile_work *w, int k, cha
 
 /* Resamples the levels up to k, from the part of the field that starts at `from`. */
 __attribute__((noinline)) static void resample_block(const tile_work *w, int k, char *from, char *to) {
+  if (k == 0 && TOP > 1) prefetch_output(w->scout);
   if (k == 0) resample_row(w, from, to);
   if (k <= 0 || k >= TOP) return;
   const level *own = &w->separation->levels[k];
@@ -190,6 +209,7 @@ __attribute__((noinline)) static void resample_block(const tile_work *w, int k, 
   term terms[SPLINE_WIDEST_STENCIL];
   for (int64_t i = 0; i < w->box.count[own->output_axis]; i++) {
     list_blocks(w, k, from, i, &held, terms);
+    prefetch_output(w->scout);
     w->loops->combine(to + i * w->block_size[k - 1] * w->loops->size, w->workspace, terms, own->taps, w->block_size[k - 1]);
   }
 }
@@ -198,7 +218,8 @@ static void resample_tile(void *shared, int64_t index, char *workspace) {
   const separation *s = shared;
   const request *r = s->request;
   const loops *l = best_loops(r->type);
-  tile_work w = {.separation = s, .loops = l, .workspace = workspace, .box = tile_at(&r->tiles, index)};
+  scout ahead = {0};
+  tile_work w = {.separation = s, .scout = &ahead, .loops = l, .workspace = workspace, .box = tile_at(&r->tiles, index)};
   array output = part_of(&r->output, &w.box);
   for (int k = 0; k <= TOP; k++) find_stencils(&w, &s->levels[k]);
   if (volume(w.box.count) < volume(output.shape)) fill_array(&output, r->field.fill, r->rounding);
@@ -224,9 +245,13 @@ static void resample_tile(void *shared, int64_t index, char *workspace) {
   output.shape[top->output_axis] = 1;
   const pairing p = pair_arrays(&output, &result);
   const bool direct = output.type == l->type && p.stride[0][0] == l->size && p.stride[1][0] == l->size;
+  const bool prefetches = p.stride[0][0] == size_of(output.type) && volume(r->output.shape) >= SPLINE_TUNED_RESAMPLE_UNCACHED_ELEMENTS;
   ring held = {0, 0};
   term terms[SPLINE_WIDEST_STENCIL];
   for (int64_t i = 0; i < w.box.count[top->output_axis]; i++, output.data += output.stride[top->output_axis]) {
+    /* A zoom by 2 makes a block for every second slice. */
+    const int64_t slices = prefetches ? spline__min(2, w.box.count[top->output_axis] - i) : 0;
+    ahead = (scout){(uintptr_t)output.data, slices, 0, 0, output.stride[top->output_axis], p.count[1], p.stride[0][1], p.count[0] * p.stride[0][0]};
     list_blocks(&w, TOP, from, i, &held, terms);
     for (int64_t row = 0, rows = volume(p.count) / p.count[0], at[2]; direct && row < rows; row++) {
       find_position(&p, 1, row, at);
