@@ -146,7 +146,11 @@ func (b *bench) run(chosen []section) (err error) {
 	if min(b.sites, b.points, b.rounds) < 1 || max(b.sites, b.points) > most {
 		return fmt.Errorf("--sites, --points and --rounds must be from 1 to %d", most)
 	}
-	for _, path := range []*string{&b.page, &b.other} {
+	paths := []*string{&b.page, &b.other}
+	if filepath.Base(b.python) != b.python {
+		paths = append(paths, &b.python)
+	}
+	for _, path := range paths {
 		if *path != "" && !filepath.IsAbs(*path) {
 			*path = filepath.Join(os.Getenv("BUILD_WORKING_DIRECTORY"), *path)
 		}
