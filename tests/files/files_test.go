@@ -1,4 +1,4 @@
-// Package files checks internal/data/volume against pynrrd, nibabel, NumPy and npyio.
+// Package files checks internal/data/volume and transform against pynrrd, nibabel, SimpleITK, NumPy and npyio.
 package files
 
 import (
@@ -33,14 +33,23 @@ type description struct {
 	Qform          *description
 }
 
+// python runs a script with the wheels that Bazel has fetched. Without Bazel, they must be on PYTHONPATH.
+func python(script string, arguments ...string) *exec.Cmd {
+	command := exec.Command("/usr/bin/python3", append([]string{"-B", script}, arguments...)...)
+	path := os.Getenv("PYTHONPATH")
+	for root := range strings.FieldsSeq(os.Getenv("WHEEL_ROOTS")) {
+		folder, _ := filepath.Abs(filepath.Join("..", "..", filepath.Dir(root))) // Python will say what it cannot import.
+		path = folder + ":" + path
+	}
+	command.Env = append(os.Environ(), "PYTHONPATH="+path)
+	return command
+}
+
 func libraries(t *testing.T, arguments ...string) map[string]description {
 	t.Helper()
-	python := exec.Command("/usr/bin/python3", append([]string{"-B", "libraries.py"}, arguments...)...)
-	if root := os.Getenv("PYNRRD_ROOT"); root != "" {
-		python.Env = append(os.Environ(), "PYTHONPATH="+filepath.Join("..", "..", filepath.Dir(root)))
-	}
-	python.Stderr = os.Stderr
-	out, err := python.Output()
+	script := python("libraries.py", arguments...)
+	script.Stderr = os.Stderr
+	out, err := script.Output()
 	if err != nil {
 		t.Fatalf("libraries.py, which needs python3-nibabel and pynrrd: %v", err)
 	}

@@ -11,10 +11,12 @@ import (
 
 	"rules_spline/internal/host/cache"
 	"rules_spline/internal/host/interrupt"
+	"rules_spline/internal/host/memory"
 )
 
 func main() {
 	interrupt.Watch()
+	memory.Limit()
 	root := newRoot()
 	command, err := root.ExecuteC()
 	if err == nil {

@@ -140,7 +140,10 @@ func (flags *viewFlags) resampled(c *console, v *volume.Volume) source {
 	return func(s buildfile.Spline) (*volume.Volume, error) {
 		// Prefiltering overwrites the samples, and the next panel needs them.
 		own := *v
-		own.Samples = v.Clone()
+		var err error
+		if own.Samples, err = v.Clone(); err != nil {
+			return nil, err
+		}
 		if scale == 1 && traits.SameLattice(v.Lattice, s.Declaration.Lattice) {
 			return &own, nil
 		}

@@ -66,7 +66,9 @@ func NewLabels[T native.Float](library *native.Library, p *plan.Plan, v *volume.
 	if _, filters := o.mode(p.Prefilter); readsOneSite(p) && !filters && o.Coarsening == nil && competes == nil {
 		own := *v
 		if !v.Held().IsInteger() {
-			own.Samples = v.Clone()
+			if own.Samples, err = v.Clone(); err != nil {
+				return nil, err
+			}
 		}
 		return New[T](library, p, &own, o)
 	}

@@ -48,7 +48,7 @@ func (t *table) addComment(l line) error {
 
 // setSystem takes a coordinate system by Slicer's name or number.
 func (m *meaning) setSystem(name string) error {
-	switch name = strings.ToLower(name); {
+	switch name = strings.ToLower(strings.TrimSpace(name)); {
 	case name == "0":
 		return m.setDirections("RAS")
 	case name == "1":
@@ -104,7 +104,7 @@ func parseMarkups(content string, o Options) (*List, error) {
 		for i, point := range markup.ControlPoints {
 			var position []*float64
 			if json.Unmarshal(point.Position, &position) != nil || slices.Contains(position, nil) || cmp.Or(point.PositionStatus, "defined") != "defined" {
-				return nil, fmt.Errorf("control point %d, %.40q, has not been placed; place it or remove it", i+1, point.Label)
+				return nil, fmt.Errorf("control point %d, %.40q, has not been placed, or its position is not plain numbers", i+1, point.Label)
 			}
 			if len(position) != o.dimension() {
 				return nil, fmt.Errorf("control point %d has %d coordinates, but points here have %d", i+1, len(position), o.dimension())

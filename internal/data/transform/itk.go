@@ -209,11 +209,12 @@ func versorMatrix(p []float64) volume.Affine {
 	return quaternionMatrix(p[0]*scale, p[1]*scale, p[2]*scale, math.Sqrt(max(1-length*length, 0)))
 }
 
+// quaternionMatrix also scales by the square of the length, since ITK does not normalise.
 func quaternionMatrix(x, y, z, w float64) volume.Affine {
 	return matrix(3,
-		1-2*(y*y+z*z), 2*(x*y-z*w), 2*(x*z+y*w),
-		2*(x*y+z*w), 1-2*(x*x+z*z), 2*(y*z-x*w),
-		2*(x*z-y*w), 2*(y*z+x*w), 1-2*(x*x+y*y))
+		w*w+x*x-y*y-z*z, 2*(x*y-z*w), 2*(x*z+y*w),
+		2*(x*y+z*w), w*w-x*x+y*y-z*z, 2*(y*z-x*w),
+		2*(x*z-y*w), 2*(y*z+x*w), w*w-x*x-y*y+z*z)
 }
 
 // addedScale adds the scales and skews to the rotation's entries. ITK does so, and does not multiply.

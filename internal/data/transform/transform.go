@@ -106,8 +106,7 @@ func parseMatrix(lines []string, dimension int) (volume.Affine, error) {
 		return nil, errors.New("the file holds no transform")
 	}
 	n := len(rows[0]) - 1
-	// A square matrix that is too small may be a rotation, with no column for the shift.
-	if n < min(dimension, 3) && n != 2 || len(rows) != n && len(rows) != n+1 {
+	if n < dimension || len(rows) != n && len(rows) != n+1 {
 		return nil, fmt.Errorf("the matrix is %d × %d, but a transform of this volume is %d × %[3]d", len(rows), n+1, dimension+1)
 	}
 	if len(rows) > n {

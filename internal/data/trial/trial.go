@@ -155,7 +155,9 @@ func (t *Trial) Errors(candidates []Candidate) ([]float64, error) {
 		}
 		for i, c := range candidates {
 			coefficients := *g.Volume
-			coefficients.Samples = g.Clone()
+			if coefficients.Samples, err = g.Clone(); err != nil {
+				return nil, err
+			}
 			f, err := field.New[float64](c.Library, c.Plan, &coefficients, field.Options{Prefilter: c.Prefilter})
 			if err != nil {
 				return nil, err

@@ -40,7 +40,10 @@ func fuzzReader(f *testing.F, seeds ...map[string]string) {
 		}
 		must(t, v.Check())
 		for _, extension := range []string{".nrrd", ".npy", ".nii"} {
-			files, _, err := newDraft(v, v.Held()).files(extension)
+			derived, err := v.Derive(v.Lattice, v.Shape, v.World, v.Held())
+			must(t, err)
+			derived.Samples = v.Samples
+			files, _, err := newDraft(derived, v.Held()).files(extension)
 			if extension != ".nrrd" && (err != nil || !v.IsCartesian()) {
 				continue
 			}
@@ -62,6 +65,14 @@ func fuzzReader(f *testing.F, seeds ...map[string]string) {
 	})
 }
 
+func doubtfulSeeds() folder {
+	seeds := folder{}
+	for _, c := range doubtful {
+		seeds[c.content] = ""
+	}
+	return seeds
+}
+
 func FuzzNRRD(f *testing.F) {
 	seeds := map[string]string{written(f, counting(f, declaration.Lattice{Generators: [][]int{{1, 1}, {1, -1}}}, 2, 1), ".nrrd", Uint8): ""}
 	for _, files := range nrrdForms {
@@ -70,13 +81,13 @@ func FuzzNRRD(f *testing.F) {
 	for fields := range nrrdGeometries {
 		seeds[rawSix+fields+"\n\n"+six] = ""
 	}
-	fuzzReader(f, seeds, nrrdFaults)
+	fuzzReader(f, seeds, nrrdFaults, doubtfulSeeds())
 }
 
 func FuzzNIfTI(f *testing.F) {
 	far := counting(f, Cartesian(3), 2, 1, 2)
 	far.World.Origin[0] = 1e9 + 0.5
-	fuzzReader(f, niftiFaults, folder{plainNIfTI: "", written(f, far, ".nii", Int16): "", written(f, counting(f, Cartesian(2), 2, 2), ".nii", 0): ""})
+	fuzzReader(f, niftiFaults, doubtfulSeeds(), folder{plainNIfTI: "", written(f, far, ".nii", Int16): "", written(f, counting(f, Cartesian(2), 2, 2), ".nii", 0): ""})
 }
 
 func FuzzNPY(f *testing.F) {

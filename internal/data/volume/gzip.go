@@ -38,12 +38,33 @@ func (r gzipReader) Read(p []byte) (int, error) {
 	return n, err
 }
 
+// gzipLevel tries two ways on a few parts of the samples. Looking for repeats pays where there is an even
+// background, but in noise it takes longer and gives a larger file. Higher levels gain little on either.
+func gzipLevel(samples []byte) int {
+	const parts, partBytes = 16, 16 << 10
+	if len(samples) < 16*parts*partBytes {
+		return gzip.BestSpeed
+	}
+	size := func(level int) int {
+		var packed bytes.Buffer
+		w, _ := gzip.NewWriterLevel(&packed, level) // The level is valid, and a buffer takes any write.
+		for part := range parts {
+			_, _ = w.Write(samples[(2*part+1)*len(samples)/(2*parts)&^7:][:partBytes])
+			_ = w.Flush()
+		}
+		return packed.Len()
+	}
+	if size(gzip.HuffmanOnly) < size(gzip.BestSpeed) {
+		return gzip.HuffmanOnly
+	}
+	return gzip.BestSpeed
+}
+
 // gzipped compresses on every core. The result is one member, which any reader of gzip takes.
-func gzipped(fill func(io.Writer) error) func(io.Writer) error {
+func gzipped(level int, fill func(io.Writer) error) func(io.Writer) error {
 	const blockBytes = 256 << 10
 	return func(w io.Writer) error {
-		// Higher levels take several times as long, and gain little on samples.
-		zipped, err := pgzip.NewWriterLevel(w, pgzip.BestSpeed)
+		zipped, err := pgzip.NewWriterLevel(w, level)
 		if err != nil {
 			return err
 		}

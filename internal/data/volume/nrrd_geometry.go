@@ -108,6 +108,9 @@ func (f *nrrdFields) geometry(h *header, sizes []int, o ReadOptions) {
 	if layout, err := h.lattice.Layout(); err == nil && !h.lattice.IsZero() {
 		cosets = len(layout.Cosets)
 	}
+	if !oriented && cosets == 0 && !o.TimeAsAxis {
+		markUnspacedAxis(h, axes)
+	}
 	stored := make([]fileAxis, len(axes))
 	var domain []nrrdAxis
 	timeAxis := -1
@@ -125,7 +128,7 @@ func (f *nrrdFields) geometry(h *header, sizes []int, o ReadOptions) {
 		}
 	}
 	h.storage.axes = stored
-	if timeAxis < 0 || !o.TimeAsAxis && (axes[timeAxis].direction == nil || o.Frame != nil) {
+	if timeAxis < 0 || len(domain) >= MaxDimension || !o.TimeAsAxis && (axes[timeAxis].direction == nil || o.Frame != nil) {
 		h.world = f.world(domain, oriented)
 		h.dropFlatAxis()
 		return
@@ -140,6 +143,16 @@ func (f *nrrdFields) geometry(h *header, sizes []int, o ReadOptions) {
 	}
 	if !o.TimeAsAxis {
 		h.reassign(timeAxis, timeRole) // That takes its coordinate out of the world, and keeps its step.
+	}
+}
+
+// markUnspacedAxis follows Teem's habit from before there were kinds: a fourth axis that alone has no spacing lists channels.
+func markUnspacedAxis(h *header, axes []nrrdAxis) {
+	unspaced := func(a nrrdAxis) bool { return !isKnown(a.spacing) && !isKnown(a.low) }
+	i := slices.IndexFunc(axes, unspaced)
+	if len(axes) == 4 && i >= 0 && !slices.ContainsFunc(axes[i+1:], unspaced) && !slices.ContainsFunc(axes, func(a nrrdAxis) bool { return a.kind != "" }) {
+		h.note("axis %d alone has no spacing, so it is taken to list channels", i)
+		axes[i].kind = "list"
 	}
 }
 

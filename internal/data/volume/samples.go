@@ -3,7 +3,6 @@ package volume
 import (
 	"fmt"
 	"math"
-	"slices"
 	"unsafe"
 
 	"rules_spline/internal/host/memory"
@@ -32,7 +31,6 @@ type slice interface {
 	load(to []float64, start, stride int)
 	store(from []float64, start, stride int)
 	part(start, end int) Samples
-	clone() Samples
 	placer(wheels []wheel) placer
 }
 
@@ -94,7 +92,11 @@ func (s *Samples) Store(from []float64, start int) { s.slice().store(from, start
 func (s *Samples) Bytes() []byte { return s.slice().bytes() }
 
 // Clone returns a copy that shares no memory.
-func (s *Samples) Clone() Samples { return s.slice().clone() }
+func (s *Samples) Clone() (Samples, error) {
+	clone, err := NewSamples(s.Held(), s.slice().len())
+	copy(clone.Bytes(), s.Bytes())
+	return clone, err
+}
 
 // Convert holds the samples as Float32 or Float64 from now on.
 func (s *Samples) Convert(t Type) error {
@@ -188,7 +190,6 @@ func SamplesOf[T Number](numbers []T) (s Samples) {
 
 func (s sliceOf[T]) len() int                     { return len(s) }
 func (s sliceOf[T]) part(start, end int) Samples  { return SamplesOf([]T(s[start:end:end])) }
-func (s sliceOf[T]) clone() Samples               { return SamplesOf([]T(slices.Clone(s))) }
 func (s sliceOf[T]) placer(wheels []wheel) placer { return placerInto([]T(s), wheels) }
 
 func (s sliceOf[T]) bytes() []byte {

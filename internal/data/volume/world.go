@@ -196,6 +196,9 @@ func (w World) without(axis int) (World, axisMeaning) {
 	if j < 0 || w.Space != "" && j < 3 {
 		return w, axisMeaning{}
 	}
+	if j < 3 {
+		w.Centred = nil // It maps the coordinates that there were.
+	}
 	meaning := axisMeaning{start: w.Origin[j], step: removed[j]}
 	w.Origin, w.Space = slices.Delete(w.Origin, j, j+1), strings.TrimSuffix(w.Space, timeSuffix)
 	for a := range w.Axes {

@@ -120,7 +120,7 @@ func (d *draft) files(path string) (files []output.File, format string, err erro
 	case ".npy":
 		head, format = d.npyHeader(), "NPY"
 	case ".nii.gz":
-		whole = gzipped(whole)
+		whole = gzipped(gzipLevel(d.Bytes()), whole)
 		fallthrough
 	case ".nii":
 		head, err = d.niftiHeader()

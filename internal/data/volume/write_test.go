@@ -1,8 +1,11 @@
 package volume
 
 import (
+	"compress/gzip"
 	"encoding/binary"
+	"io"
 	"math"
+	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"strings"
@@ -150,5 +153,24 @@ func BenchmarkFiles(b *testing.B) {
 				must(b, step.run())
 			}
 		})
+	}
+}
+
+func TestLargeFilesAreOneGzipMember(t *testing.T) {
+	v, err := New(Cartesian(3), []int{128, 128, 160}, Int16)
+	must(t, err)
+	random := rand.New(rand.NewPCG(1, 2))
+	// The first is mostly background, and the second all noise.
+	for _, c := range []struct{ noisy, level int }{{len(v.I16) / 8, gzip.BestSpeed}, {len(v.I16), gzip.HuffmanOnly}} {
+		for i := range v.I16[:c.noisy] {
+			v.I16[i] = int16(300 * random.NormFloat64())
+		}
+		equal(t, "level", c.level, gzipLevel(v.Bytes()))
+		member, err := gzip.NewReader(strings.NewReader(written(t, v, ".nii.gz", 0)))
+		must(t, err)
+		member.Multistream(false)
+		content, err := io.ReadAll(member)
+		must(t, err)
+		equal(t, "the content is the plain file's", true, string(content) == written(t, v, ".nii", 0))
 	}
 }

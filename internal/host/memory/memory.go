@@ -17,6 +17,13 @@ type room struct {
 	limit string
 }
 
+// Limit has Go collect its garbage before that uses up the room. It would otherwise let the heap double first.
+func Limit() {
+	if r := leastRoom(); r.bytes > 0 && r.bytes < debug.SetMemoryLimit(-1) {
+		debug.SetMemoryLimit(r.bytes)
+	}
+}
+
 // Check returns an error of one line if the process cannot have so many more bytes.
 func Check(bytes int64) error {
 	if bytes < unchecked || bytes <= leastRoom().bytes {
