@@ -89,7 +89,7 @@ func TestAWarmCacheNeedsNoCompiler(t *testing.T) {
 func TestAKilledRunLeavesTheCacheSound(t *testing.T) {
 	// In the middle of the compilation, llc kills the run and then itself.
 	u := newColdUser(t, `[ -z "$DOOMED" ] || kill -KILL $PPID 0`)
-	doomed := u.command("DOOMED=1 " + sampleHat + " -o out.csv")
+	doomed := u.command("DOOMED=1 exec " + sampleHat + " -o out.csv")
 	doomed.SysProcAttr = &syscall.SysProcAttr{Setpgid: true}
 	if exit, ok := errors.AsType[*exec.ExitError](doomed.Run()); !ok || exit.Exited() {
 		t.Fatalf("the run was not killed: %v", exit)

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"strconv"
 	"strings"
 	"syscall"
 	"testing"
@@ -95,5 +96,10 @@ func TestAJobPastAMemoryLimitIsRefusedInOneLine(t *testing.T) {
 		if message := u.refused(limit+" 3000000; GOMAXPROCS=2 "+resample+"1000,1000,800", "not enough memory"); strings.Count(message, "\n") != 1 {
 			t.Errorf("under %s the message is %q", limit, message)
 		}
+	}
+	// The 4 GiB that Starlark would reserve stay free for volumes.
+	_, left, _ := strings.Cut(u.refused("ulimit -v 7000000; GOMAXPROCS=2 "+resample+"2000,2000,1000", "not enough memory"), "leaves ")
+	if mebibytes, _ := strconv.Atoi(strings.TrimSuffix(left, " MiB\n")); mebibytes < 4096 {
+		t.Errorf("a limit of nearly 7 GiB leaves %q", left)
 	}
 }

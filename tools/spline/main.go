@@ -12,9 +12,11 @@ import (
 	"rules_spline/internal/host/cache"
 	"rules_spline/internal/host/interrupt"
 	"rules_spline/internal/host/memory"
+	"rules_spline/internal/host/startup"
 )
 
 func main() {
+	startup.Finish(os.Args)
 	interrupt.Watch()
 	memory.Limit()
 	root := newRoot()

@@ -19,8 +19,8 @@ import (
 const (
 	// spareBytes are kept for buffers, stacks and garbage.
 	spareBytes = 32 << 20
-	// spareAddresses are kept because Go reserves its heap 64 MiB at a time, and
-	// the C library as much again when a new thread first allocates.
+	// spareAddresses are kept because Go reserves its heap 64 MiB at a time,
+	// and aligns it, and the C library may take as much for a new thread.
 	spareAddresses = 192 << 20
 	// threadStack is what each new thread maps.
 	threadStack = 8 << 20

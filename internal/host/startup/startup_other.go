@@ -1,0 +1,6 @@
+//go:build !linux
+
+package startup
+
+// Finish has nothing to give back here.
+func Finish([]string) {}
