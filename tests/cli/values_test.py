@@ -116,7 +116,7 @@ class ValuesTest(CommandTest):
         samples[:, :, :5, 0], samples[7, 7, 7, 1] = np.nan, -np.inf
         np.save("a.npy", samples)
         np.testing.assert_allclose(self.resample("a.npy --channel-axis 3"), samples, rtol=1e-5)
-        points = zoomed(smooth.shape, (20, 22, 24))
+        points = zoomed(smooth.shape[:3], (20, 22, 24))
         for spline in ("linear", "cubic"):
             got = self.resample(f"a.npy --channel-axis 3 --size 20,22,24 -s {spline}")
             for c in range(2):
