@@ -17,6 +17,14 @@ void *memset(void *to, int byte, size_t size) {
   return to;
 }
 
+int memcmp(const void *a, const void *b, size_t size) {
+  const unsigned char *left = a, *right = b;
+  for (; size > 0 && *left == *right; size--) left++, right++;
+  return size ? *left - *right : 0;
+}
+
+int bcmp(const void *a, const void *b, size_t size) { return memcmp(a, b, size); }
+
 int strcmp(const char *a, const char *b) {
   while (*a && *a == *b) a++, b++;
   return (unsigned char)*a - (unsigned char)*b;
@@ -36,6 +44,8 @@ void *calloc(size_t count, size_t size) {
   live_blocks++;
   return block;
 }
+
+void *malloc(size_t size) { return calloc(1, size); }
 
 void free(void *block) {
   if (block && --live_blocks == 0) heap_used = 0;

@@ -176,9 +176,7 @@ __attribute__((noinline)) static void move_row(char *to, int64_t to_step, const 
     memcpy(to, from, (size_t)(length * size));
     return;
   }
-  bool one_byte = to_step == size && from_step == 0; /* whether every byte of the row is to be the same */
-  for (int64_t k = 1; one_byte && k < size; k++) one_byte = from[k] == from[0];
-  if (one_byte) {
+  if (to_step == size && from_step == 0 && memcmp(from, from + 1, (size_t)size - 1) == 0) {
     memset(to, *from, (size_t)(length * size));
     return;
   }
