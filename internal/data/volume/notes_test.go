@@ -54,6 +54,15 @@ func TestDoubtfulHeadersAreReadWithANote(t *testing.T) {
 	}
 }
 
+func TestADataFilesOwnHeaderIsNotTakenForSamples(t *testing.T) {
+	const header = "NRRD0004\ntype: uint8\ndimension: 2\nsizes: 100 100\ndata file: b\nencoding: "
+	data := strings.Repeat("?", 352+100*100)
+	for encoding, content := range map[string]string{"raw": data, "gzip": zipped(data)} {
+		_, err := folder{"a": header + encoding, "b": content}.read(t, "a", ReadOptions{})
+		refused(t, err, "any bytes to skip")
+	}
+}
+
 func TestNumPysNamesOfTypes(t *testing.T) {
 	for descr, want := range map[string]Type{"<f": Float32, "d": Float64, "float32": Float32, "=h": Int16, "|?": Uint8, ">Q": Uint64, "b": Int8, "<i": Int32} {
 		v, err := readText(t, npyOf("'"+descr+"'", "1,", strings.Repeat("\x00", want.Size())), ReadOptions{})

@@ -47,6 +47,11 @@ const (
 // allows reports whether extra bytes may follow a file's samples.
 func (s *storage) allows(extra, need int64) bool {
 	wholeSlices := func(size int) bool { return need%int64(size) == 0 && extra%(need/int64(size)) == 0 }
+	// A NRRD's data file may be another format's, whose header would then be read as samples.
+	const shortestHeader = 64
+	if s.detached && s.companion == "" && s.byteSkip == 0 && extra >= shortestHeader {
+		return false
+	}
 	return s.surplus == anySurplus || s.surplus == oddSurplus && extra < need && !slices.ContainsFunc(s.sizes(), wholeSlices)
 }
 
