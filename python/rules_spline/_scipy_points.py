@@ -72,11 +72,22 @@ class ScipySpline:
                     kept = own if kept is None else kept & own
             direct = output.dtype == precision and output.flags.c_contiguous
             values = output if direct else np.empty(output.shape, precision)
-            check(self.library.sample_unchecked[precision](self.field.packed, address(points), points.size // len(self.axes), address(values), None, None))
-            if kept is not None and not kept.all():
-                np.copyto(values, self.cval, where=~kept[..., np.newaxis])
+            if kept is None or kept.all():
+                self._sample(points, values)
+            else:
+                # The points that give cval are left out. They lie past a face, where evaluation is slowest.
+                mask = np.broadcast_to(kept, output.shape[:-1]).reshape(-1)
+                chosen = _rows(points)[mask]
+                found = np.empty((len(chosen), output.shape[-1]), precision)
+                self._sample(chosen, found)
+                values.fill(self.cval)
+                _rows(values)[mask] = _rows(found)
         if not direct:
             store(output, values)
+
+    def _sample(self, points: Array, values: Array) -> None:
+        count = values.size // values.shape[-1]
+        check(self.library.sample_unchecked[values.dtype](self.field.packed, address(points), count, address(values), None, None))
 
     def _place(self, x: Array, length: int, *, fold_all: bool) -> tuple[Array, Array | None]:
         """One axis's coordinates as the library should get them, and a mask that is false where the result is cval, or None."""
@@ -97,6 +108,11 @@ class ScipySpline:
                 x, outside = x.astype(FLOAT64), ~inside
                 x[outside] = fold(x[outside], length, self.mode)
         return (np.floor(x + 0.5) if self.order == 0 else x), kept
+
+
+def _rows(array: Array) -> Array:
+    """A flat view of a contiguous array, with one element for each row along its last axis. A mask then copies whole runs of rows at once."""
+    return array.reshape(-1).view(f"V{array.shape[-1] * array.itemsize}")
 
 
 def evaluate_few(samples: Array, coordinates: Array, order: int, mode: str, cval: float) -> Array | None:

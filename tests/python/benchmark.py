@@ -1,4 +1,4 @@
-"""Times whole calls of the package against scipy.ndimage's, and prints the table of docs/python.md.
+"""Times whole calls of the package against scipy.ndimage's, for the figures in docs/python.md.
 
 Each figure is the median of the ratios in alternating runs, so a change in the machine's load affects both sides.
 """
