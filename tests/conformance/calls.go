@@ -105,10 +105,26 @@ func (c *librarySuite) edgeOfTheInterior(t *testing.T) {
 				probes = append(probes, slices.Repeat([]probe{p}, c.batch)...)
 			}
 		}
-		c.machine.placement.guardBelow = !upper
+		c.machine.layout, c.machine.placement.guardBelow = dense, !upper
+		if across == 0 && c.dimension() < 4 {
+			// Loads of several neighbours may pass the stencil along x, and no result would show it.
+			c.machine.layout = c.rowsBetweenGuards
+			probes = append(probes, c.besideFace(g.Shape, upper)...)
+		}
 		c.compare(t, g, probes, 0)
 		c.compare(t, g, probes, 1)
 	}
+}
+
+// besideFace fills a batch with each of some points at every depth below a face across x.
+func (c *librarySuite) besideFace(shape []int, upper bool) (probes []probe) {
+	for depth := range c.margin(0) {
+		index := map[bool]int{false: depth, true: shape[0] - 1 - depth}[upper]
+		for _, p := range c.offKnots(func(axis int) int { return []int{index, c.margin(axis)}[min(axis, 1)] }, 4) {
+			probes = append(probes, slices.Repeat([]probe{p}, c.batch)...)
+		}
+	}
+	return probes
 }
 
 func (c *librarySuite) bounds(t *testing.T) {

@@ -71,6 +71,9 @@ var (
 	interleaved = arranged("interleaved", channelsFirst, noGaps)
 	planar      = arranged("planar", channelsLast, noGaps)
 
+	// numPy has the channels and then the last axis fastest.
+	numPy = arranged("interleaved, last axis fastest", func(g *Grid) []int { return append([]int{channelAxis}, axesReversed(g)...) }, noGaps)
+
 	fieldLayouts = []fieldLayout{
 		interleaved,
 		planar,
@@ -78,6 +81,7 @@ var (
 		arranged("planar with gaps", channelsLast, withGaps),
 		arranged("interleaved, with the channels and y reversed", channelsFirst, noGaps, channelAxis, 1),
 		arranged("planar, all reversed", channelsLast, withGaps, 0, 1, 2, 3, cosetAxis, channelAxis),
+		numPy,
 		arranged("interleaved, x slowest", func(g *Grid) []int {
 			order := channelsLast(g)
 			slices.Reverse(order)

@@ -1,6 +1,7 @@
 package conformance
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -83,6 +84,34 @@ func (c *fieldSuite) fills(t *testing.T) {
 				probes = slices.Concat(probes, c.onFaces(f.Grid), c.far(f.Shape, 4))
 			}
 			c.compareSamples(t, f, probes, outputs{true}, outputs{true, true, !c.inline})
+		}
+	}
+}
+
+// fewChannels has whole batches inside the grid, for each count of interleaved channels that
+// a tensor product has a stage for. A point must get the same bits when it shares a batch with
+// one near a face, which goes by other stages.
+func (c *fieldSuite) fewChannels(t *testing.T) {
+	types := c.readable()
+	for channels := 1; channels <= 4; channels++ {
+		r := c.plain(channels, pick(c.prober, c.Rules))
+		r.layout = pick(c.prober, []fieldLayout{interleaved, numPy})
+		if c.random.IntN(2) == 0 {
+			r.storage = pick(c.prober, types)
+		}
+		f := c.cook(r, c.largestShape(r))
+		if !slices.Equal(f.Shape, c.roomyShape()) {
+			continue
+		}
+		probes := c.offKnots(c.inside(f.Shape), c.batch+3)
+		c.compareSamples(t, f, probes, outputs{true})
+		c.compareSplat(t, f, probes, false, nil)
+
+		described := c.machine.loadField(f)
+		alone, err := c.machine.sample(described, placement{}, coordinates(probes), outputs{true})
+		crowded, other := c.machine.sample(described, placement{}, coordinates(slices.Concat(c.offKnots(func(int) int { return -1 }, 1), probes)), outputs{true})
+		if err = errors.Join(err, other); err != nil || !sameBits(alone.Values, crowded.Values[channels:]) {
+			t.Fatalf("%v: the results depend on the other points of the call (error %v):\n%v\n%v", f, err, alone.Values, crowded.Values)
 		}
 	}
 }

@@ -63,6 +63,8 @@ func (c *fieldSuite) pointSteps(t *testing.T) {
 	c.step(t, "mass", c.mass)
 	c.step(t, "many points", c.manyPoints)
 	c.step(t, "long axes", c.longAxes)
+	c.step(t, "slabs", c.slabs)
+	c.step(t, "few channels", c.fewChannels)
 }
 
 // step seeds the random numbers with the test's whole name. So each spline, instruction

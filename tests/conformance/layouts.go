@@ -32,6 +32,15 @@ func reversed(axes int) func(*Grid) strides {
 	}
 }
 
+// lastAxisFastest is how NumPy lays out an array that is indexed by coset, x, y and z.
+func lastAxisFastest(g *Grid) strides { return nested(g, axesReversed(g), noGaps) }
+
+func axesReversed(g *Grid) []int {
+	order := usualOrder(g)
+	slices.Reverse(order[:len(g.Shape)])
+	return order
+}
+
 var layouts = []namedLayout{
 	{name: "padded rows", strides: padded},
 	{name: "interleaved channels", strides: func(g *Grid) strides {
@@ -40,6 +49,12 @@ var layouts = []namedLayout{
 	{name: "x slowest", strides: func(g *Grid) strides {
 		order := usualOrder(g)
 		slices.Reverse(order)
+		return nested(g, order, noGaps)
+	}},
+	{name: "last axis fastest", strides: lastAxisFastest},
+	{name: "y fastest", strides: func(g *Grid) strides {
+		order := usualOrder(g)
+		order[0], order[1] = order[1], order[0]
 		return nested(g, order, noGaps)
 	}},
 	{name: "all reversed", strides: reversed(0b11111), placement: placement{guardBelow: true}},
@@ -82,17 +97,19 @@ func (c *librarySuite) zeroStrides(t *testing.T) {
 	}
 }
 
-// guardPages gives every row a page between two guards, so that even a read
+// rowsBetweenGuards gives every row a page between two guards, so that even a read
 // whose result goes unused is caught.
+func (c *librarySuite) rowsBetweenGuards(g *Grid) strides {
+	return nested(g, usualOrder(g), func(depth int, least int64) int64 {
+		if depth == 1 {
+			return 2 * driver.Page / c.machine.real.size
+		}
+		return least
+	})
+}
+
 func (c *librarySuite) guardPages(t *testing.T) {
-	c.machine.layout = func(g *Grid) strides {
-		return nested(g, usualOrder(g), func(depth int, least int64) int64 {
-			if depth == 1 {
-				return 2 * driver.Page / c.machine.real.size
-			}
-			return least
-		})
-	}
+	c.machine.layout = c.rowsBetweenGuards
 	for turn, length := range []int{c.roomyShape()[0], 3} {
 		g := c.grid(append([]int{length}, c.smallShape()[1:]...), nil)
 		for _, c.machine.placement.guardBelow = range []bool{false, true} {

@@ -74,6 +74,7 @@ func (c *librarySuite) run(t *testing.T) {
 	c.step(t, "zero strides", c.zeroStrides)
 	c.step(t, "guard pages", c.guardPages)
 	c.step(t, "long calls", c.longCalls)
+	c.step(t, "sorted calls", c.sortedCalls)
 	c.step(t, "huge grids", c.hugeGrids)
 	c.step(t, "bad arguments", c.badArguments)
 	c.step(t, "finite filters", c.finiteFilters)

@@ -47,3 +47,35 @@ func (c *librarySuite) longCalls(t *testing.T) {
 		c.compareAll(t, g.with(c.mixedRules(turn)), probes)
 	}
 }
+
+// sortedCalls repeats some points of every kind, in a call of more than two of the blocks
+// that a library may sort by cell. The oracle judges one copy, and the others must have its bits.
+func (c *librarySuite) sortedCalls(t *testing.T) {
+	const points = 2*2048 + 21
+	g := c.grid(c.roomyShape(), nil)
+	knots := c.shuffled(c.knots(c.inside(g.Shape)))
+	probes := c.shuffled(c.interior(g.Shape, 4*c.batch), knots[:min(2*c.batch, len(knots))], c.nearEdges(g.Shape, c.batch), c.far(g.Shape, 3), c.shuffled(c.extremes())[:5])
+	copies, call := make([]int, points), make([]probe, points)
+	for i := range copies {
+		if copies[i] = i; i >= len(probes) {
+			copies[i] = c.random.IntN(len(probes))
+		}
+		call[i] = probes[copies[i]]
+	}
+	for turn, layout := range []func(*Grid) strides{dense, lastAxisFastest} {
+		c.machine.layout = layout
+		for derivatives := range 2 {
+			g := g.with(c.mixedRules(2 + 2*turn + derivatives))
+			r := c.evaluate(t, g, coordinates(call), derivatives)
+			first := Result{Values: r.Values[:len(probes)], Gradients: r.Gradients[:derivatives*len(probes)*c.dimension()]}
+			if err := c.verdict(g.Field(), probes, first, derivatives); err != nil {
+				t.Fatal(err)
+			}
+			for i, original := range copies {
+				if got, want := c.point(r, i, derivatives), c.point(r, original, derivatives); !sameBits(got, want) {
+					t.Fatalf("points %d and %d are both %v, but give %v and %v", i, original, call[i].x, got, want)
+				}
+			}
+		}
+	}
+}

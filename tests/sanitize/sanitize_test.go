@@ -26,6 +26,7 @@ import (
 var declarations = map[string]string{
 	"line":      `{"lattice": "cc1", "voronoi": 3}`,
 	"separable": `{"lattice": "cc2", "voronoi": 2}`,
+	"linear":    `{"lattice": "cc2", "voronoi": 1}`,
 	"cosets":    `{"lattice": "bcc", "directions": [[-1,1,1],[1,-1,1],[1,1,-1],[-1,-1,-1],[2,0,0],[0,2,0],[0,0,2]]}`,
 	"skewed":    `{"lattice": [[2,0],[1,3]], "directions": [[2,0],[1,3],[3,3]]}`,
 }

@@ -10,11 +10,12 @@
 // A kernel is the loop over the batches (loop.go). It locates each some way ahead
 // (record.go), so that its sites can be prefetched (prefetch.go). For one channel
 // of the arithmetic's own type it then loads them itself (direct.go, rows.go,
-// windows.go). Any other batch goes to the C in cruntime, which calls the stages
+// windows.go, runs.go). Any other batch goes to the C in cruntime, which calls the stages
 // in the order that the field needs. The structs that the two share are in job.go.
 //
 // The arithmetic is the same on every route, so a point's result does not depend
-// on its neighbours in the call. The IR has no intrinsic of one instruction set.
+// on its neighbours in the call. Only a call that is long enough to be sorted by
+// cell rounds differently. The IR has no intrinsic of one instruction set.
 package cpu
 
 import (
@@ -52,6 +53,8 @@ func (Backend) MainFile(spline string) string { return spline + ".h" }
 // Print implements backend.Backend.
 func (b Backend) Print(r backend.Request) (backend.Files, error) {
 	l := newLibrary(r.Name, r.Plan, r.Options)
+	isas := b.instructionSets(l.kernel, r.Options)
+	l.runs = l.planRuns(r.Options, isas)
 	if err := l.check(r); err != nil {
 		return nil, err
 	}
@@ -59,7 +62,6 @@ func (b Backend) Print(r backend.Request) (backend.Files, error) {
 	files := cruntime.Files(r.Name, r.Plan)
 	files[b.MainFile(r.Name)] = append([]byte(abi.Comment(counts)), files[b.MainFile(r.Name)]...)
 
-	isas := b.instructionSets(l.kernel, r.Options)
 	units := make([][]*unit, len(abi.Precisions))
 	for _, set := range isas {
 		module := ir.NewModule(b.Machine.Triple, r.Heading()+counts)

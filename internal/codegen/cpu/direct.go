@@ -44,7 +44,7 @@ func (l loop) loadSites(s step, to ir.Value, most int) {
 	l.withAndWithoutPrefetches(func(prefetches bool) {
 		l.unroll(l.kernel.Slots, most, func(slot ir.Value) {
 			if prefetches {
-				l.prefetchSlot(s.ahead, slot)
+				l.prefetchAll(l.data, l.Offset(l.ints, s.ahead.addresses, slot))
 			}
 			l.Store(l.gather(l.data, l.Offset(l.ints, s.own.addresses, slot)), l.Offset(l.reals, to, slot), ir.Word)
 		})
@@ -56,8 +56,7 @@ func (l loop) loadSites(s step, to ir.Value, most int) {
 func (w writer) fill(j job, masks, coefficients ir.Value, most int) {
 	value := w.Splat(j.member(w.real, "fill", 0), w.lanes)
 	w.unroll(w.kernel.Slots, most, func(slot ir.Value) {
-		at, word := w.Offset(w.reals, coefficients, slot), w.Load(ir.I32, w.Offset(ir.I32, masks, slot), ir.Word)
-		counts := w.Convert("bitcast", w.Convert("trunc", word, ir.Integer(w.lanes)), ir.I1.Vector(w.lanes))
+		at, counts := w.Offset(w.reals, coefficients, slot), w.loadMask(w.Offset(ir.I32, masks, slot))
 		w.Store(w.Select(counts, w.Load(w.reals, at, ir.Word), value), at, ir.Word)
 	})
 }

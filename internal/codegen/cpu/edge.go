@@ -71,8 +71,7 @@ func recordSites(j job, s *lower.Scope, r record) {
 	w.storeAddresses(s, addresses(w.kernel.Edge), r.addresses)
 	w.If(j.has(fills), func() {
 		for slot, counts := range masks(w.kernel.Edge) {
-			bits := w.Convert("bitcast", s.Value(counts), ir.Integer(w.lanes))
-			w.Store(w.Convert("zext", bits, ir.I32), w.Element(ir.I32, r.masks, slot), ir.Word)
+			w.storeMask(s.Value(counts), w.Element(ir.I32, r.masks, slot))
 		}
 		w.Store(maskedSites.value(), r.route, ir.Word)
 	}, func() { w.Store(edgeSites.value(), r.route, ir.Word) })

@@ -19,13 +19,17 @@ type isa struct {
 	cpu string
 	// lanes is the number of single-precision points in a batch.
 	lanes int
-	// registerBytes is the size of a vector register.
-	registerBytes int
+	// registers is the number of vector registers, and registerBytes the size of one.
+	registers, registerBytes int
 	// loads is one of backend's ways to read coefficients.
 	loads string
 	// These say that there is one instruction for a multiply-add, for rounding, for
 	// IEEE's minNum, for widening half floats, and for loading part of a vector.
 	fused, rounds, minNum, halves, masksLoads bool
+	// sorts says that long calls may be sorted by cell. roomy says that runs, and the
+	// emitter's own spilling, pay in other calls too: with 16 registers they do not.
+	// Neither has been timed on AArch64.
+	sorts, roomy bool
 }
 
 // instructionSets lists a back end's, the least capable first, and settles their lanes and loads.
@@ -42,20 +46,21 @@ func (b Backend) instructionSets(k *kernel.CPU, o backend.Options) []isa {
 	}
 	if b.Machine.Arch == target.AArch64.Arch {
 		return []isa{{
-			name: "neon", cpu: "generic", lanes: 4, registerBytes: 16, loads: withoutGathers,
+			name: "neon", cpu: "generic", lanes: 4, registers: 32, registerBytes: 16, loads: withoutGathers,
 			fused: true, rounds: true, minNum: true, halves: true,
 		}}
 	}
-	baseline := isa{name: "baseline", cpu: "x86-64", lanes: 4, registerBytes: 16, loads: withoutGathers}
+	baseline := isa{name: "baseline", cpu: "x86-64", lanes: 4, registers: 16, registerBytes: 16, loads: withoutGathers}
 	avx2 := isa{
-		name: "avx2", level: 1, cpu: "x86-64-v3", lanes: cmp.Or(o.Lanes, 8), registerBytes: 32, loads: loads,
-		fused: true, rounds: true, halves: true,
+		name: "avx2", level: 1, cpu: "x86-64-v3", lanes: cmp.Or(o.Lanes, 8), registers: 16, registerBytes: 32, loads: loads,
+		fused: true, rounds: true, halves: true, sorts: true,
 	}
 	if o.Lanes == 0 && loads == backend.Rows && k.Slots <= tuning.ShortKernel {
 		avx2.lanes = 16
 	}
 	avx512 := avx2
 	avx512.name, avx512.lanes, avx512.registerBytes, avx512.masksLoads = "avx512", cmp.Or(o.Lanes, 16), 64, true
+	avx512.registers, avx512.roomy = 32, true
 	if !b.Portable {
 		avx512.level, avx512.cpu = 2, "x86-64-v4"
 	}

@@ -19,6 +19,9 @@ func jobStruct(precision abi.Storage) abi.Struct {
 		abi.Scalar("traits", "uint32_t", 4, 0, "a bit for each trait"),
 		abi.Scalar("direct_routes", "uint32_t", 4, 0, "a bit for each route on which the kernel loads the sites itself"),
 		abi.Scalar("amended_routes", "uint32_t", 4, 0, "a bit for each route whose results amend_batch must see"),
+		abi.Scalar("fast_axis", "int32_t", 4, 0, "the caller's axis that is called x here, and the other way round"),
+		abi.Scalar("run_plan", "int32_t", 4, 0, "the plan of runs for the batches inside the grid, or -1"),
+		abi.Scalar("run_counts", "int32_t", 4, len(kernel.RunWidths), "its runs of each width"),
 		abi.Scalar("fill", "real", precision.Size, 0, ""),
 	}}
 	for p, parameter := range kernel.ParameterDocs {
@@ -55,6 +58,7 @@ const (
 	fills
 	windowed
 	visited
+	wide
 )
 
 var traitDocs = []abi.Constant{
@@ -63,6 +67,7 @@ var traitDocs = []abi.Constant{
 	fills:    {Name: "FILLS", Doc: "an axis's rule gives sites outside the fill value"},
 	windowed: {Name: "WINDOWED", Doc: "batches near a face take the windows routes"},
 	visited:  {Name: "VISITED", Doc: "the kernel only locates, and visit_batch does the rest"},
+	wide:     {Name: "WIDE", Doc: "there are several channels, whose sites would leave the cache if more than one batch were prefetched"},
 }
 
 // job reads a spline_job.
@@ -73,6 +78,11 @@ type job struct {
 
 func (j job) member(t ir.Type, name string, index int) ir.Value {
 	return j.w.Load(t, j.w.Element(ir.I8, j.pointer, jobStruct(j.w.unit.precision).Offset(name, index)), ir.Word)
+}
+
+// count reads a 32-bit member as a 64-bit number.
+func (j job) count(name string, index int) ir.Value {
+	return j.w.Convert("sext", j.member(ir.I32, name, index), ir.I64)
 }
 
 // hasBit tests one bit of a member.
@@ -88,6 +98,11 @@ func (j job) parameter(p kernel.Parameter, axis int) ir.Value {
 
 // locating returns a scope that knows a batch's points, one pass and the grid.
 func (j job) locating(points, pass ir.Value) *lower.Scope {
+	return j.locatingAt(j.renamed(j.w.readByPoint(points, len(j.w.kernel.Point))), pass)
+}
+
+// locatingAt is locating for points that have been read, with a vector for each axis.
+func (j job) locatingAt(point []ir.Value, pass ir.Value) *lower.Scope {
 	w := j.w
 	s := w.scope(func(input *graph.Node) ir.Value {
 		for p, inputs := range w.kernel.Grid {
@@ -97,6 +112,6 @@ func (j job) locating(points, pass ir.Value) *lower.Scope {
 		}
 		return w.passOffset(input, pass)
 	})
-	s.Bind(w.kernel.Point, w.readByPoint(points, len(w.kernel.Point)))
+	s.Bind(w.kernel.Point, point)
 	return s
 }

@@ -24,6 +24,10 @@ type library struct {
 	name   string
 	plan   *plan.Plan
 	kernel *kernel.CPU
+	// runs lists the plans by which neighbours are loaded together: see runs.go.
+	runs []*kernel.Runs
+	// likeX are the axes that can take the place of x: see rename.go.
+	likeX []int
 	// operations[k] counts the unrolled weighing up to order k.
 	operations [maxOrder + 1]int
 	// These transposes are built when they are first needed, and only once.
@@ -33,7 +37,7 @@ type library struct {
 
 func newLibrary(name string, p *plan.Plan, o backend.Options) *library {
 	k := kernel.ForCPU(p, o.Choices())
-	l := &library{name: name, plan: p, kernel: k}
+	l := &library{name: name, plan: p, kernel: k, likeX: kernel.LikeX(p)}
 	for order := range l.operations {
 		l.operations[order] = graph.Count(k.Unrolled(order).Results...)
 	}
@@ -124,6 +128,12 @@ func (l *library) check(r backend.Request) error {
 		case byRows:
 			linear("across", order, k.Rows.Across[order])
 			linear("along", order, k.Rows.Along[order])
+		}
+	}
+	for i, runs := range l.runs {
+		if runs != nil {
+			functions = append(functions, sites(fmt.Sprint("runs", i), slices.Concat(runs.Starts, runs.Slots), runs.Elements))
+			linear(fmt.Sprintf("runs%d_weigh", i), 1, runs.Weigh(1))
 		}
 	}
 	for order := range maxSpreadOrder + 1 {

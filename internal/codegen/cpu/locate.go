@@ -26,7 +26,9 @@ func (l loop) locate(s step) {
 	bySites := func() { l.callLocator(sitesLocator, s) }
 	switch {
 	case !u.locatesRows():
-		l.If(isInner, func() { l.locateInner(scope, s.own, innerSites, k.InnerAddresses) }, bySites)
+		l.If(isInner, func() {
+			l.locateRuns(scope, s, func() { l.locateInner(scope, s.own, innerSites, k.InnerAddresses) })
+		}, bySites)
 		l.prefetchSites(s)
 	case !u.packsRows():
 		l.If(isInner, func() { l.locateInner(scope, s.own, innerRows, []*graph.Node{k.Rows.First}) }, bySites)
@@ -44,12 +46,21 @@ func (l loop) locate(s step) {
 }
 
 func (l loop) locateInner(scope *lower.Scope, r record, by route, addresses []*graph.Node) {
-	l.Store(by.value(), r.route, ir.Word)
-	l.storeAddresses(scope, addresses, r.addresses)
-	needed := l.neededLocal()
-	for i, n := range l.kernel.Local {
+	l.recordInner(scope, r, by, addresses, l.readBack())
+}
+
+// recordInner stores a route, its addresses, and the parts of the local point that some later results need.
+func (w writer) recordInner(scope *lower.Scope, r record, by route, addresses, results []*graph.Node) {
+	w.Store(by.value(), r.route, ir.Word)
+	w.storeAddresses(scope, addresses, r.addresses)
+	needed := map[*graph.Node]bool{}
+	graph.Needed(results, func(n *graph.Node) bool {
+		needed[n] = slices.Contains(w.kernel.Local, n)
+		return needed[n]
+	})
+	for i, n := range w.kernel.Local {
 		if needed[n] {
-			l.Store(scope.Value(n), l.Element(l.reals, r.local, i), ir.Word)
+			w.Store(scope.Value(n), w.Element(w.reals, r.local, i), ir.Word)
 		}
 	}
 }
@@ -60,21 +71,15 @@ func (w writer) storeAddresses(s *lower.Scope, addresses []*graph.Node, to ir.Va
 	}
 }
 
-// neededLocal finds the parts of the local point that this kernel's order reads
-// back. A transpose needs no more than the map that it came from.
-func (l loop) neededLocal() map[*graph.Node]bool {
+// readBack lists the results that this kernel's order computes from the local
+// point. A transpose needs no more of it than the map that it came from.
+func (l loop) readBack() (results []*graph.Node) {
 	k, u := l.kernel, l.unit
-	var results []*graph.Node
 	if u.weighMethod(u.precision, l.order) != byTable {
 		results = k.Unrolled(l.order).Results
 	}
 	if u.weighMethod(u.precision, l.order) == byTable || u.spreadMethod(min(l.order, maxSpreadOrder)) == byTable {
 		results = slices.Concat(results, k.Table().Polynomial(maxOrder).Results, []*graph.Node{k.Frame.Cell})
 	}
-	needed := map[*graph.Node]bool{}
-	graph.Needed(results, func(n *graph.Node) bool {
-		needed[n] = slices.Contains(k.Local, n)
-		return needed[n]
-	})
-	return needed
+	return results
 }

@@ -30,9 +30,9 @@ type step struct {
 
 func (u *unit) defineKernel(order int) {
 	w := u.define(kernelStage, order)
-	l := loop{writer: w, order: order, job: job{w, w.Params[0]}, ring: w.newRing(), points: w.Params[1], outputs: w.Params[3:][:order+1]}
+	l := loop{writer: w, order: order, job: job{w, w.Params[0]}, ring: w.newRing(job{w, w.Params[0]}), points: w.Params[1], outputs: w.Params[3:][:order+1]}
 	l.data = l.job.member(ir.Ptr, "data", 0)
-	l.patternAhead, l.coefficients, l.forRuntime = w.Stack(ir.I32, 1), w.Stack(w.reals, w.kernel.Slots), w.Stack(ir.I8, batchStruct.Size())
+	l.patternAhead, l.coefficients, l.forRuntime = w.Stack(ir.I32, 1), w.Stack(w.reals, u.loadedNumbers()), w.Stack(ir.I8, batchStruct.Size())
 	if u.packsRows() {
 		l.rowOffsets = l.findRowOffsets()
 	}
@@ -41,7 +41,7 @@ func (u *unit) defineKernel(order int) {
 }
 
 func (l loop) stepAt(index, pass ir.Value) step {
-	return step{index, pass, l.ring.record(index, pass), l.ring.record(l.Binary("add", index, long(l.ring.lead)), pass)}
+	return step{index, pass, l.ring.record(index, pass), l.ring.record(l.Binary("add", index, l.ring.lead), pass)}
 }
 
 func (l loop) eachPass(index ir.Value, do func(step)) {
@@ -95,7 +95,14 @@ func (l loop) sumPasses(index ir.Value) []ir.Value {
 			throughRuntime()
 			return
 		}
-		l.If(l.job.hasBit("direct_routes", l.routeOf(s.own)), func() { add(l.evaluateDirectly(s)) }, throughRuntime)
+		bySites := func() {
+			l.If(l.job.hasBit("direct_routes", l.routeOf(s.own)), func() { add(l.evaluateDirectly(s)) }, throughRuntime)
+		}
+		if !l.takesRuns() {
+			bySites()
+			return
+		}
+		l.If(l.takes(s.own, innerRuns), func() { add(l.evaluateRuns(s)) }, bySites)
 	})
 	return l.loadAll(sums, count)
 }
@@ -113,12 +120,12 @@ func (l loop) writeResults(index ir.Value, derivatives []ir.Value) {
 		write := func() {
 			to := l.ofBatch(output, index, len(own))
 			l.prefetchStream(to, len(own))
-			l.writeByPoint(own, to)
+			l.writeByPoint(l.job.renamedDerivatives(own, order), to)
 		}
 		if order == l.order {
 			write() // The runtime picks the kernel by the highest order that is wanted.
 		} else {
-			l.If(l.Compare("icmp ne", l.Convert("ptrtoint", output, ir.I64), long(0)), write, nil)
+			l.If(l.isNull(output), nil, write)
 		}
 	}
 }

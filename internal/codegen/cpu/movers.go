@@ -6,6 +6,7 @@ import (
 
 	"rules_spline/internal/codegen/abi"
 	"rules_spline/internal/codegen/llvm/ir"
+	"rules_spline/internal/codegen/tuning"
 )
 
 // The movers take numbers between the grid and the lanes. They know a storage type,
@@ -15,14 +16,10 @@ import (
 const widestRun = 16
 
 // runWidths are those that the movers of neighbours are defined for, up to a
-// register's worth. One of them fits a row of three interleaved channels.
+// register's worth.
 func (u *unit) runWidths() []int {
 	widths := []int{1, 2, 3, 4, 8, widestRun}
-	if u.locatesRows() {
-		widths = append(widths, 3*u.kernel.Rows.Length)
-	}
-	slices.Sort(widths)
-	return slices.DeleteFunc(slices.Compact(widths), func(width int) bool { return width > 4 && width*u.precision.Size > u.isa.registerBytes })
+	return slices.DeleteFunc(widths, func(width int) bool { return width > 4 && width*u.precision.Size > u.isa.registerBytes })
 }
 
 // loadedPiece is how many sites of a row the load_piece stage takes. The last piece
@@ -37,6 +34,7 @@ func (u *unit) defineMovers() {
 		u.defineLoad(index)
 		if u.locatesRows() {
 			u.defineLoadPiece(index)
+			u.defineBlends(index)
 		}
 		for _, width := range u.runWidths()[1:] {
 			u.defineCombine(index, width)
@@ -49,6 +47,7 @@ func (u *unit) defineMovers() {
 	for _, width := range u.runWidths() {
 		u.defineDeposit(width)
 	}
+	u.defineSmears()
 	u.defineExpand()
 	w := u.define(fillStage)
 	w.fill(job{w, w.Params[0]}, w.Params[1], w.Params[2], 0)
@@ -96,8 +95,8 @@ func (w writer) loadNeighbours(s abi.Storage, count int, data, addresses ir.Valu
 	if piece == 1 {
 		words = []ir.Value{w.loadEach(word, w.offsetAll(element, data, w.scalarIndices(addresses, w.lanes)))}
 	} else {
-		for part := range piece {
-			words = append(words, w.loadPieces(word.Vector(piece), w.offsetAll(element, data, w.addressesOfPart(addresses, piece, part))))
+		for half := range 2 {
+			words = append(words, w.loadHalf(word.Vector(piece), element, data, addresses, half)...)
 		}
 		words = w.transpose(words)
 	}
@@ -112,6 +111,21 @@ func (w writer) loadNeighbours(s abi.Storage, count int, data, addresses ir.Valu
 		}
 	}
 	return values
+}
+
+// loadHalf loads the first or the second half of a batch's parts. They hold the
+// first two, or the last two, of each four points, whose addresses are read together.
+func (w writer) loadHalf(piece, element ir.Type, data, addresses ir.Value, half int) (parts []ir.Value) {
+	pieces := make([][]ir.Value, piece.Lanes()/2)
+	for lane := 2 * half; lane < w.lanes; lane += 4 {
+		for i, at := range w.offsetAll(element, data, w.scalarIndices(w.Element(ir.I32, addresses, lane), 2)) {
+			pieces[i%len(pieces)] = append(pieces[i%len(pieces)], w.loadPiece(piece, at))
+		}
+	}
+	for _, own := range pieces {
+		parts = append(parts, w.joinPieces(piece, own))
+	}
+	return parts
 }
 
 func (u *unit) defineDot() {
@@ -174,13 +188,17 @@ func (w writer) loadRuns(s abi.Storage, width, room int, pointers []ir.Value) ir
 
 func (u *unit) defineDeposit(width int) {
 	w := u.define(depositStage, width)
-	sums, addresses, count, weights, amounts, stride := w.Params[0], w.Params[1], w.Params[2], w.Params[3], w.Params[4], w.Params[5]
-	run := w.real.Vector(width)
+	sums, addresses, weights, amounts, stride := w.Params[0], w.Params[1], w.Params[2], w.Params[3], w.Params[4]
+	run, most := w.real.Vector(width), 0
+	if width == 1 {
+		most = tuning.MaxUnrolledDeposits
+	}
 	w.Repeat(long(w.lanes), func(lane ir.Value) {
 		amount := w.Load(run, w.Offset(w.real, amounts, w.Binary("mul", lane, stride)), ir.Unaligned)
-		w.Repeat(count, func(i ir.Value) {
-			at := w.Offset(w.real, sums, w.Load(ir.I32, w.Offset(ir.I32, w.Offset(w.ints, addresses, i), lane), ir.Word))
-			weight := w.Splat(w.Load(w.real, w.inLane(weights, i, lane), ir.Word), width)
+		ownAddresses, ownWeights := w.Offset(ir.I32, addresses, lane), w.Offset(w.real, weights, lane)
+		w.unroll(w.kernel.Slots, most, func(i ir.Value) {
+			at := w.Offset(w.real, sums, w.Load(ir.I32, w.Offset(w.ints, ownAddresses, i), ir.Word))
+			weight := w.Splat(w.Load(w.real, w.Offset(w.reals, ownWeights, i), ir.Word), width)
 			w.Store(w.mulAdd(weight, amount, w.Load(run, at, ir.Unaligned)), at, ir.Unaligned)
 		})
 	})

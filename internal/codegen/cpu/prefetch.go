@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"rules_spline/internal/codegen/abi"
+	"rules_spline/internal/codegen/kernel"
 	"rules_spline/internal/codegen/llvm/ir"
 	"rules_spline/internal/codegen/tuning"
 )
@@ -65,12 +66,17 @@ func (l loop) findPattern(points ir.Value) {
 	}
 	l.Store(needsNothing.value(), l.patternAhead, ir.Word)
 	l.If(l.job.has(uncached), func() {
+		var distances []ir.Value
+		for a := range dimension {
+			distances = append(distances, distance(a))
+		}
+		distances = l.job.renamed(distances)
 		offRow := ir.Constant(l.real, 0)
-		for a := 1; a < dimension; a++ {
-			offRow = l.Binary("fadd", offRow, distance(a))
+		for _, across := range distances[1:] {
+			offRow = l.Binary("fadd", offRow, across)
 		}
 		longest := ir.Constant(l.real, float64(l.lanes*slices.Max(l.unit.plan.Lattice.Period)))
-		isLong := l.Compare("fcmp ogt", l.Binary("fadd", offRow, distance(0)), longest)
+		isLong := l.Compare("fcmp ogt", l.Binary("fadd", offRow, distances[0]), longest)
 		short := l.Select(l.Compare("fcmp ogt", offRow, ir.Constant(l.real, 0)), alongRay.value(), needsNothing.value())
 		l.Store(l.Select(isLong, scattered.value(), short), l.patternAhead, ir.Word)
 	}, nil)
@@ -78,11 +84,10 @@ func (l loop) findPattern(points ir.Value) {
 
 // alongRays visits, if the kernel loads a batch along a ray itself, the site at
 // each of count vectors of addresses for a few of the lanes. It numbers those lanes.
-func (l loop) alongRays(addresses ir.Value, count int, visit func(site ir.Value, nth int)) {
+func (l loop) alongRays(addresses, count ir.Value, spacing int, visit func(site ir.Value, nth int)) {
 	loadsItself := l.Compare("icmp ne", l.job.member(ir.I32, "direct_routes", 0), ir.Int(ir.I32, 0))
-	spacing := l.unit.spacing()
 	l.If(l.Binary("and", loadsItself, l.isAhead(alongRay)), func() {
-		l.unroll(count, tuning.MaxSlotsInRegisters, func(i ir.Value) {
+		l.repeat(count, tuning.MaxSlotsInRegisters, func(i ir.Value) {
 			own := l.Offset(l.ints, addresses, i)
 			for lane := spacing - 1; lane < l.lanes; lane += spacing {
 				visit(l.Offset(l.real, l.data, l.Load(ir.I32, l.Element(ir.I32, own, lane), throughMemory)), lane/spacing)
@@ -92,16 +97,30 @@ func (l loop) alongRays(addresses ir.Value, count int, visit func(site ir.Value,
 }
 
 func (l loop) prefetchSites(s step) {
-	l.alongRays(s.own.addresses, l.kernel.Slots, func(site ir.Value, _ int) { l.prefetch(site, secondLevel) })
+	bySites := func() {
+		l.alongRays(s.own.addresses, long(l.kernel.Slots), l.unit.spacing(), func(site ir.Value, _ int) { l.prefetch(site, secondLevel) })
+	}
+	if !l.takesRuns() {
+		bySites()
+		return
+	}
+	l.If(l.takes(s.own, innerRuns), func() {
+		l.alongRays(s.own.addresses, l.addressed(s.own), tuning.RunSpacing, func(site ir.Value, nth int) {
+			l.prefetchEnd(site, kernel.RunWidths[0], nth)
+		})
+	}, bySites)
+}
+
+// prefetchEnd asks for one end of some neighbours. They may end in another line than they start in, so points take turns.
+func (l loop) prefetchEnd(first ir.Value, length, turn int) {
+	l.prefetch(l.Element(l.real, first, turn%2*(length-1)), secondLevel)
 }
 
 // prefetchRows asks for the rows that lie at some offsets from each address.
 func (l loop) prefetchRows(addresses ir.Value, count int, offsets []ir.Value) {
-	l.alongRays(addresses, count, func(site ir.Value, nth int) {
-		// A row may end in another line than it starts in, so every other point asks for the end.
-		site = l.Element(l.real, site, nth%2*(l.kernel.Rows.Length-1))
+	l.alongRays(addresses, long(count), l.unit.spacing(), func(site ir.Value, nth int) {
 		for _, offset := range offsets {
-			l.prefetch(l.Offset(l.real, site, offset), secondLevel)
+			l.prefetchEnd(l.Offset(l.real, site, offset), l.kernel.Rows.Length, nth)
 		}
 	})
 }
@@ -111,16 +130,34 @@ func (l loop) withAndWithoutPrefetches(loads func(prefetches bool)) {
 	l.If(l.isAhead(scattered), func() { loads(true) }, func() { loads(false) })
 }
 
-// prefetchSlot asks for one slot of every lane of a batch.
-func (l loop) prefetchSlot(r record, slot ir.Value) {
-	for _, site := range l.offsetAll(l.real, l.data, l.scalarIndices(l.Offset(l.ints, r.addresses, slot), l.lanes)) {
-		l.prefetch(site, secondLevel)
+// prefetchAll asks for the real at every lane's address.
+func (w writer) prefetchAll(data, addresses ir.Value) {
+	for _, site := range w.offsetAll(w.real, data, w.scalarIndices(addresses, w.lanes)) {
+		w.prefetch(site, secondLevel)
 	}
+}
+
+// firstRows points at the address of each lane's first row, on any route by rows.
+func (l loop) firstRows(r record) ir.Value {
+	return l.Select(l.takes(r, innerRows), r.addresses, r.rowAddresses)
+}
+
+// prefetchScatteredRows asks for every row of a later batch in one burst, if it is scattered.
+func (l loop) prefetchScatteredRows(ahead record) {
+	l.If(l.isAhead(scattered), func() {
+		first := l.firstRows(ahead)
+		l.Repeat(long(l.lanes), func(lane ir.Value) {
+			start := l.Offset(l.real, l.data, l.Load(ir.I32, l.Offset(ir.I32, first, lane), throughMemory))
+			for _, offset := range l.rowOffsets {
+				l.prefetch(l.Offset(l.real, start, offset), secondLevel)
+			}
+		})
+	}, nil)
 }
 
 // prefetchingRows adds to a part's loads the prefetches for that part of a later batch.
 func (l loop) prefetchingRows(ahead record, start int, load rowLoader) rowLoader {
-	first := l.Select(l.takes(ahead, innerRows), ahead.addresses, ahead.rowAddresses)
+	first := l.firstRows(ahead)
 	return func(part int) func(row int) ir.Value {
 		loadRow, starts := load(part), l.startsOfPart(l.Element(l.real, l.data, start), first, part)
 		return func(row int) ir.Value {

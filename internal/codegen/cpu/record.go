@@ -4,6 +4,7 @@ import (
 	"math/bits"
 
 	"rules_spline/internal/codegen/abi"
+	"rules_spline/internal/codegen/kernel"
 	"rules_spline/internal/codegen/llvm/ir"
 	"rules_spline/internal/codegen/tuning"
 )
@@ -15,6 +16,7 @@ type route int
 const (
 	innerSites route = iota
 	innerRows
+	innerRuns
 	edgeSites
 	maskedSites
 	windows
@@ -25,6 +27,7 @@ const (
 var routeDocs = []abi.Constant{
 	innerSites:  {Name: "INNER_SITES", Doc: "no site is outside the grid, and each slot has its address"},
 	innerRows:   {Name: "INNER_ROWS", Doc: "no site is outside the grid, and only the first slot has its address"},
+	innerRuns:   {Name: "INNER_RUNS", Doc: "no site is outside the grid, and each run of the job's plan has its address"},
 	edgeSites:   {Name: "EDGE_SITES", Doc: "each slot has its address under the boundary rules"},
 	maskedSites: {Name: "MASKED_SITES", Doc: "and also its mask, since some sites may have the fill"},
 	windows:     {Name: "WINDOWS", Doc: "each row has its window under the boundary rules"},
@@ -39,7 +42,8 @@ type record struct {
 	route ir.Value
 	// local has a vector for each node of the kernel's Local.
 	local ir.Value
-	// addresses has a vector for each slot, and masks a word for each.
+	// addresses has a vector for each slot, and masks a word for each. On the route
+	// innerRuns they have the starts of the runs, and the masks that select among their elements.
 	addresses, masks ir.Value
 	// Only the windows routes use the rest. They have a vector for each of Windows'
 	// reads (its address, and its mask as lanes of ones or zeros), Shifts and Picks.
@@ -75,20 +79,24 @@ type ring struct {
 	w     writer
 	start ir.Value
 	// lead is how many batches the locating is ahead, and batches is how many the ring holds.
-	lead, batches int
-	recordSize    int
+	lead                ir.Value
+	batches, recordSize int
 }
 
-func (w writer) newRing() ring {
-	r, passes := ring{w: w}, len(w.unit.plan.Passes)
+func (w writer) newRing(j job) ring {
+	r, lead, passes := ring{w: w}, 0, len(w.unit.plan.Passes)
 	if w.unit.findsSites() {
 		loads := w.kernel.Slots
 		if w.unit.locatesRows() {
 			loads = w.kernel.Rows.Count
 		}
-		r.lead = min(tuning.MaxLead, (tuning.LoadsAhead-1)/(w.lanes*loads*passes)+1)
+		w.unit.eachPlan(func(_ int, r *kernel.Runs) { loads = min(loads, len(r.Widths)) })
+		lead = min(tuning.MaxLead, (tuning.LoadsAhead-1)/(w.lanes*loads*passes)+1)
 	}
-	r.batches = 1 << bits.Len(uint(r.lead))
+	r.batches, r.lead = 1<<bits.Len(uint(lead)), long(lead)
+	if lead > 1 {
+		r.lead = w.Select(j.has(wide), long(1), r.lead)
+	}
 	_, r.recordSize = w.recordAt(ir.Poison(ir.Ptr))
 	r.start = w.Stack(ir.I8, r.batches*passes*r.recordSize)
 	return r
@@ -104,7 +112,7 @@ func (r ring) record(index, pass ir.Value) record {
 // run writes the loop over the batches, with the locating in the lead.
 func (r ring) run(batches ir.Value, locate, evaluate func(index ir.Value)) {
 	w := r.w
-	lead := w.Select(w.Compare("icmp ult", batches, long(r.lead)), batches, long(r.lead))
+	lead := w.Select(w.Compare("icmp ult", batches, r.lead), batches, r.lead)
 	w.Repeat(w.Binary("add", batches, lead), func(step ir.Value) {
 		w.If(w.Compare("icmp ult", step, batches), func() { locate(step) }, nil)
 		w.If(w.Compare("icmp uge", step, lead), func() { evaluate(w.Binary("sub", step, lead)) }, nil)

@@ -21,11 +21,20 @@ type rowLoader func(part int) func(row int) ir.Value
 func (l loop) evaluateRows(s step) []ir.Value {
 	along := l.kernel.Rows.Along[l.order]
 	sums := l.Stack(l.reals, len(along.Inputs))
+	if l.isLean() {
+		l.prefetchScatteredRows(s.ahead)
+		l.If(l.takes(s.own, innerRows), func() { l.sumInnerRows(s, false, sums) }, func() { l.sumAndPick(s, false, l.anyWindow, sums) })
+		return l.apply(l.knowing(s.own.local), along, sums)
+	}
 	l.If(l.takes(s.own, innerRows), func() {
 		l.withAndWithoutPrefetches(func(prefetches bool) { l.sumInnerRows(s, prefetches, sums) })
 	}, func() { l.sumWindows(s, sums) })
 	return l.apply(l.knowing(s.own.local), along, sums)
 }
+
+// isLean reports whether a kernel is too seldom used to repay five copies of its
+// loads, which take most of the time to compile a tensor product. It has two.
+func (l loop) isLean() bool { return l.order == maxOrder || !l.unit.isa.fused }
 
 // sumInnerRows writes the inputs of Rows.Along.
 func (l loop) sumInnerRows(s step, prefetches bool, sums ir.Value) {

@@ -25,6 +25,13 @@ func (l *library) describeToRuntime(isas []isa) []byte {
 	h.Define("ISAS(X)", strings.Join(list, " "), "The instruction sets' names and the levels that they need, the least capable first.")
 	h.Define("TYPES", len(abi.Storages), "The storage types.")
 	h.Define("WIDEST", widestRun, "The most neighbours that a stage moves at once.")
+	h.Define("BLENDED", blendedChannels, "The most channels that the blend stage takes.")
+	h.Define("SORTED_POINTS", tuning.SortedPoints, "The points that are sorted at a time.")
+	h.Define("TRAY_BYTES", tuning.TrayBytes, "The stack for the sorted points that are being evaluated, and for their results.")
+	h.Define("FEWEST_SORTED", tuning.FewestSorted, "The fewest points for each cell in a call that is sorted by cell.")
+	h.Define("FORESEEN_SPACING", tuning.WideSpacing, "The points from one that is prefetched to the next, before they are sorted.")
+	h.Define("FINDS_SITES", l.findsSites(), "Whether any route but the far one exists.")
+	h.Define("LIKE_X", bitsOf(l.likeX), "A bit for each axis that can take the place of x.")
 	h.Define("CACHED_BYTES", tuning.CachedBytes, "The largest grid that is not prefetched.")
 	h.Define("PREFETCHED_PLANES", tuning.PrefetchedPlanes, "The most planar channels that are prefetched.")
 	h.Define("BLOCK_BYTES", tuning.BlockBytes, "The stack for the weights of several derivatives, or for one channel's results.")
@@ -34,6 +41,7 @@ func (l *library) describeToRuntime(isas []isa) []byte {
 	h.Define("FIRST_MARGIN", source.Initialiser(first), "A point has all its sites in the grid if it lies more than this above 0,")
 	h.Define("LAST_MARGIN", source.Initialiser(last), "and more than this below period * shape.")
 	h.Define("SLOTS", l.kernel.Slots, "The coefficients that one pass reads.")
+	l.defineRunPlans(&h)
 	l.defineRows(&h, isas[0].loads == backend.Rows)
 	defineEnumeration(&h, "Routes: how a batch's sites were found.", routeDocs, func(i int) int { return i })
 	defineEnumeration(&h, "Patterns: how a batch's points lie.", patternDocs, func(i int) int { return i })
@@ -48,6 +56,29 @@ func defineEnumeration(h *cruntime.Macros, doc string, constants []abi.Constant,
 		constants[i].Name, constants[i].Value = "SPLINE_"+c.Name, value(i)
 	}
 	h.WriteString("\n" + abi.Comment(doc) + abi.Enumeration(constants) + "\n")
+}
+
+func bitsOf[T ~int](places []T) (bits int) {
+	for _, place := range places {
+		bits |= 1 << place
+	}
+	return bits
+}
+
+func (l *library) defineRunPlans(h *cruntime.Macros) {
+	counts, padding := make([][]int, len(l.runs)), 0
+	for i, r := range l.runs {
+		counts[i] = make([]int, len(kernel.RunWidths))
+		if r == nil {
+			continue
+		}
+		for _, width := range r.Widths {
+			counts[i][slices.Index(kernel.RunWidths, width)]++
+		}
+		padding = max(padding, r.Padding)
+	}
+	h.Define("RUN_COUNTS", source.Initialiser(counts), "By plan, the runs of each width. Plan 0 serves any cell, and has none if it was not compiled. Each other serves one cell.")
+	h.Define("RUN_PADDING", padding, "The elements that a plan's loads may take beyond either end of the stencil along x.")
 }
 
 func (l *library) defineRows(h *cruntime.Macros, locatesRows bool) {
@@ -76,15 +107,11 @@ func runtimeSource(units []*unit) []byte {
 	for _, u := range units {
 		widest = max(widest, u.arithmetic.Lanes)
 	}
-	direct := 0
-	for _, r := range first.directRoutes() {
-		direct |= 1 << r
-	}
 	c.Define("TYPED(name)", "SPLINE_SYMBOL(name##_"+precision.Name+")", "The name of a function in this precision.")
 	c.Define("REAL_TYPE", precision.Constant(), "The storage type of a real.")
 	c.Define("NEAR", kernel.NearLimit(precision.Size), "Vector code takes only coordinates of less magnitude.")
 	c.Define("MAX_LANES", widest, "The largest batch.")
-	c.Define("DIRECT_ROUTES", direct, "A bit for each route on which the kernels can load reals themselves.")
+	c.Define("DIRECT_ROUTES", bitsOf(first.directRoutes()), "A bit for each route on which the kernels can load reals themselves.")
 	for _, s := range []abi.Struct{jobStruct(precision), batchStruct} {
 		c.WriteString("\n" + s.C() + s.Assertions())
 	}

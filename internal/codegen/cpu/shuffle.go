@@ -95,14 +95,21 @@ var inOrder = ir.Access{Align: 1, Volatile: true}
 func (w writer) loadPieces(piece ir.Type, pointers []ir.Value) ir.Value {
 	var pieces []ir.Value
 	for _, at := range pointers {
-		if piece != ir.Float.Vector(2) {
-			pieces = append(pieces, w.Load(piece, at, inOrder))
-		} else {
-			// LLVM merges the load into the insertion only if it is a scalar.
-			pieces = append(pieces, w.Insert(ir.Poison(ir.Double.Vector(1)), w.Load(ir.Double, at, inOrder), 0))
-		}
+		pieces = append(pieces, w.loadPiece(piece, at))
 	}
-	return w.Convert("bitcast", w.Concat(pieces...), piece.Vector(piece.Lanes()*len(pointers)))
+	return w.joinPieces(piece, pieces)
+}
+
+func (w writer) loadPiece(piece ir.Type, at ir.Value) ir.Value {
+	if piece != ir.Float.Vector(2) {
+		return w.Load(piece, at, inOrder)
+	}
+	// LLVM merges the load into the insertion only if it is a scalar.
+	return w.Insert(ir.Poison(ir.Double.Vector(1)), w.Load(ir.Double, at, inOrder), 0)
+}
+
+func (w writer) joinPieces(piece ir.Type, pieces []ir.Value) ir.Value {
+	return w.Convert("bitcast", w.Concat(pieces...), piece.Vector(piece.Lanes()*len(pieces)))
 }
 
 // transpose turns a batch's parts into a vector for each element of a piece, by

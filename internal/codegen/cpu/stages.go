@@ -24,12 +24,17 @@ type stage struct {
 	doc    string
 }
 
+// rowParams are those of the stages that take a tensor product's rows point by point.
+const rowParams = "const spline_job *job, const int32_t *addresses, const int32_t *ahead, int64_t ends, const real *weights, any_real *values"
+
 // The stages that the IR defines.
 var (
 	kernelStage = stage{"kernel", "spline_job *job, const any_real *points, int64_t batches, any_real *values, any_real *gradients, any_real *hessians", "[3]",
 		"By order: the loop over whole batches."}
 	frameStage = stage{"frame", "const real *points, int64_t pass, real *local, int32_t *frame", "",
 		"From small points, by axis, to their local points and frames."}
+	classifyStage = stage{"classify", "const spline_job *job, const any_real *points, int64_t batches, uint8_t *members", "",
+		"Writes a row of SPLINE_SORTED_POINTS bits for each plan of runs, set for the points of its cell. Plan 0 gets those that are not inside the grid."}
 	expandStage = stage{"expand", "const int32_t *offsets, int64_t count, int32_t *addresses", "",
 		"Sets each of count rows of addresses to the first plus its offset."}
 	loadStage = stage{"load", "const void *data, const int32_t *addresses, int64_t count, real *to", "[SPLINE_TYPES]",
@@ -48,12 +53,17 @@ var (
 		"Sums count rows of products, in the same order as combine."}
 	combineStage = stage{"combine", "const void *data, const int32_t *addresses, int64_t count, const real *weights, any_real *to, int64_t stride", "[SPLINE_TYPES][SPLINE_WIDEST + 1]",
 		"By type and width: for each lane, the weighted sum of count runs of that many neighbours. Lanes are `stride` apart in `to`."}
-	depositStage = stage{"deposit", "any_real *sums, const int32_t *addresses, int64_t count, const real *weights, const any_real *amounts, int64_t stride", "[SPLINE_WIDEST + 1]",
-		"By width: the transpose of combine. It adds one lane after another, so lanes may collide."}
+	blendStage = stage{"blend", rowParams, "[SPLINE_TYPES][SPLINE_BLENDED + 1]",
+		"By type and channels: applies factor's weights to rows of interleaved channels, from the first row's addresses.\n" +
+			"`ends` has two bits for each lane, which ask to prefetch the starts and the ends of the rows at `ahead`."}
+	smearStage = stage{"smear", rowParams, "[SPLINE_BLENDED + 1]",
+		"By channels: the transpose of blend. It only reads the values."}
+	depositStage = stage{"deposit", "any_real *sums, const int32_t *addresses, const real *weights, const any_real *amounts, int64_t stride", "[SPLINE_WIDEST + 1]",
+		"By width: the transpose of combine, for every slot. It adds one lane after another, so lanes may collide."}
 
 	stages = []stage{
-		kernelStage, frameStage, expandStage, loadStage, loadPieceStage, fillStage,
-		weighStage, spreadStage, factorStage, dotStage, combineStage, depositStage,
+		kernelStage, frameStage, classifyStage, expandStage, loadStage, loadPieceStage, fillStage,
+		weighStage, spreadStage, factorStage, dotStage, combineStage, blendStage, smearStage, depositStage,
 	}
 )
 
@@ -112,6 +122,7 @@ func (u *unit) defineStages() {
 	u.defineLocators()
 	u.defineMovers()
 	u.defineWeighers()
+	u.defineRuns()
 	for order := range maxOrder + 1 {
 		u.defineKernel(order)
 	}

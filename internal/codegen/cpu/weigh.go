@@ -42,7 +42,7 @@ func (u *unit) defineWeigh(order int, by method) {
 	s, coefficients, derivatives := w.knowing(w.Params[0]), w.Params[1], w.Params[2]
 	switch by {
 	case unrolled:
-		w.applyInto(s, k.Unrolled(order), w.consecutive(coefficients), w.consecutive(derivatives))
+		w.applyLong(s, k.Unrolled(order))
 	case byRows:
 		sums := w.Stack(w.reals, len(k.Rows.Along[order].Inputs))
 		w.eachPlace(s, k.Rows.Across[order], coefficients, sums, func(s *lower.Scope, slots, ownSums array) {
@@ -63,7 +63,7 @@ func (u *unit) defineSpread(order int, by method) {
 	s, seeds, shares := w.knowing(w.Params[0]), w.Params[1], w.Params[2]
 	switch by {
 	case unrolled:
-		w.applyInto(s, u.unrolledSpread[order](), w.consecutive(seeds), w.consecutive(shares))
+		w.applyLong(s, u.unrolledSpread[order]())
 	case byRows:
 		sums := w.Stack(w.reals, len(k.Rows.Along[order].Inputs))
 		w.applyInto(s, u.alongSpread[order](), w.consecutive(seeds), w.consecutive(sums))

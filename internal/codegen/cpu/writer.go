@@ -59,6 +59,21 @@ func (w writer) all(mask ir.Value) ir.Value {
 	return w.Compare("icmp eq", w.Convert("bitcast", mask, bits), ir.Int(bits, -1))
 }
 
+// storeMask writes a word with a bit for each lane.
+func (w writer) storeMask(mask, to ir.Value) {
+	w.Store(w.Convert("zext", w.Convert("bitcast", mask, ir.Integer(w.lanes)), ir.I32), to, ir.Word)
+}
+
+func (w writer) loadMask(from ir.Value) ir.Value {
+	return w.Convert("bitcast", w.Convert("trunc", w.Load(ir.I32, from, ir.Word), ir.Integer(w.lanes)), ir.I1.Vector(w.lanes))
+}
+
+func (w writer) null() ir.Value { return w.Convert("inttoptr", long(0), ir.Ptr) }
+
+func (w writer) isNull(pointer ir.Value) ir.Value {
+	return w.Compare("icmp eq", w.Convert("ptrtoint", pointer, ir.I64), long(0))
+}
+
 // mulAdd writes a·b + c as a graph's would be.
 func (w writer) mulAdd(a, b, c ir.Value) ir.Value { return w.scope(nil).MulAdd(a, b, c) }
 
@@ -96,6 +111,17 @@ func (w writer) unroll(count, most int, body func(i ir.Value)) {
 	for i := range count {
 		body(long(i))
 	}
+}
+
+// repeat is unroll for a count that may be known only at run time.
+func (w writer) repeat(count ir.Value, most int, body func(i ir.Value)) {
+	for known := 1; known <= most; known++ {
+		if count == long(known) {
+			w.unroll(known, most, body)
+			return
+		}
+	}
+	w.Repeat(count, body)
 }
 
 // sum writes a loop that starts some sums of one type at zero, and has step add to them.

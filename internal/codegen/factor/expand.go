@@ -15,6 +15,8 @@ type expansion struct {
 	monomials [][]int
 	rows      []line
 	growth    float64
+	// cost is what operations gives.
+	cost int
 }
 
 // bestExpansion tries the sparsest bases, and keeps the cheapest after sharing.
@@ -24,7 +26,6 @@ func bestExpansion(polys []poly.Poly, forms []form, vertices [][]exact.Rat, step
 	if len(s.polys) == 0 {
 		return best
 	}
-	bestCost := 0
 	minima := s.minima(tuning.Restarts)
 	for i, t := range minima {
 		isFinalist := s.isTiny() || (i < tuning.Finalists && t.cost <= tuning.FinalistMargin*minima[0].cost)
@@ -33,8 +34,8 @@ func bestExpansion(polys []poly.Poly, forms []form, vertices [][]exact.Rat, step
 		}
 		e := s.expand(polys, t.basis)
 		e.forms, e.growth = s.forms, t.growth
-		if cost := e.operations(); i == 0 || cost < bestCost {
-			best, bestCost = e, cost
+		if e.cost = e.operations(); i == 0 || e.cost < best.cost {
+			best = e
 		}
 	}
 	return best

@@ -53,6 +53,8 @@ type Circuit struct {
 	masks  [][]bool
 	forms  []form
 	groups []group
+	// jumps are the last group's, without the root.
+	jumps []jump
 }
 
 // group is some of the slots' polynomials, in turn, which share nothing with the rest.
@@ -78,11 +80,12 @@ func Factor(cells []Cell, size int) *Circuit {
 	growth := make([]float64, len(cells))
 	for first := 0; first < outputs; first += step {
 		g := group{rows: make([]line, min(step, outputs-first))}
+		c.jumps = nil
 		for i, b := range blocks {
 			best := bestExpansion(b.polys[first:][:len(g.rows)], forms, b.vertices(cells), tuning.SearchSteps*len(g.rows)/outputs)
 			var mask []int
 			if slices.Contains(b.mask, false) {
-				mask = []int{i}
+				mask, c.jumps = []int{i}, append(c.jumps, jump{b.mask, best})
 			}
 			c.add(&g, best, mask)
 			for cell, inside := range b.mask {

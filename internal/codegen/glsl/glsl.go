@@ -94,17 +94,7 @@ func (s shader) signature(kind kernel.SamplerKind) string {
 }
 
 func (s shader) fetch(kind kernel.SamplerKind, coset string, at []string) string {
-	function, point := s.Name+"_texel", fmt.Sprintf("vec%d(%s)", s.axes, sampler.InPlane(at))
-	if kind.Filtered {
-		function = s.Name + "_blend"
-	}
-	switch {
-	case kind.Packed:
-		return fmt.Sprintf("%s(texels, %s)", function, point)
-	case sampler.IsConstant(coset):
-		return fmt.Sprintf("%s(texture%s, %s)", function, coset, point)
-	}
-	return fmt.Sprintf("%s_of(%s, %s, %s)", function, source.Numbered("texture%d", s.Cosets), coset, point)
+	return sampler.CallHelper(s.GPU, kind, coset, fmt.Sprintf(", vec%d(%s)", s.axes, sampler.InPlane(at)))
 }
 
 // helpers defines the fetches. A filter takes coordinates divided by the texture's
@@ -122,13 +112,9 @@ highp vec4 %[1]s_blend(%[2]stexels, highp vec%[3]d at) {
 	if s.Cosets == 1 {
 		return text
 	}
-	// A sampler cannot be a variable, so the choice of one is a branch.
-	for _, function := range []string{s.Name + "_texel", s.Name + "_blend"} {
-		text += fmt.Sprintf("\nhighp vec4 %s_of(%s, highp int coset, highp vec%d at) {\n", function, source.Numbered(s.texture()+"texture%d", s.Cosets), s.axes)
-		for coset := range s.Cosets - 1 {
-			text += fmt.Sprintf("  if (coset == %d) return %s(texture%[1]d, at);\n", coset, function)
-		}
-		text += fmt.Sprintf("  return %s(texture%d, at);\n}\n", function, s.Cosets-1)
+	for _, filtered := range []bool{false, true} {
+		text += fmt.Sprintf("\nhighp vec4 %s_of(%s, highp int coset, highp vec%d at) {\n", sampler.Helper(s.Name, filtered), source.Numbered(s.texture()+"texture%d", s.Cosets), s.axes)
+		text += sampler.BranchOnCoset(s.GPU, filtered, "if (coset == %d) return %s;", ", at")
 	}
 	return text
 }

@@ -121,15 +121,18 @@ func (f *frame) cosetAddress(grid *Grid, offset []int) *graph.Node {
 	return address
 }
 
-// innerAddresses gives each slot's address when no rule applies. Each site is
-// reached from the nearest one already known in its coset, mostly by one addition.
-func (f *frame) innerAddresses(grid *Grid, offsets [][][]int) []*graph.Node {
-	g := f.g
-	var steps []*graph.Node
+// foldedSteps gives the distance in memory that one period along each folded axis makes.
+func (f *frame) foldedSteps(grid *Grid) (steps []*graph.Node) {
 	for a, stride := range grid[Stride] {
 		steps = append(steps, f.signed(a, stride))
 	}
-	steps = f.toFolded(steps)
+	return f.toFolded(steps)
+}
+
+// innerAddresses gives each slot's address when no rule applies. Each site is
+// reached from the nearest one already known in its coset, mostly by one addition.
+func (f *frame) innerAddresses(grid *Grid, offsets [][][]int) []*graph.Node {
+	g, steps := f.g, f.foldedSteps(grid)
 
 	type known struct {
 		periods []int

@@ -32,6 +32,8 @@ type CPU struct {
 
 	data     []*graph.Node
 	unrolled Jet
+	circuit  *factor.Circuit
+	frame    *frame
 	plan     *plan.Plan
 	g        *graph.Graph
 }
@@ -75,7 +77,7 @@ func ForCPU(p *plan.Plan, choices Choices) *CPU {
 		}
 	}
 	f := s.locate(g, k.Point, k.Pass)
-	k.Local = slices.Concat(f.box.local, f.folded)
+	k.frame, k.Local = f, slices.Concat(f.box.local, f.folded)
 	if s.settlesTies() {
 		k.Local = append(k.Local, f.box.tested...)
 	}
@@ -93,9 +95,9 @@ func ForCPU(p *plan.Plan, choices Choices) *CPU {
 		if HasRows(p) {
 			k.Rows = t.rows()
 		}
-	} else if circuit := s.circuit(cells, s.Group); circuit != nil {
-		slots = circuit.Slots
-		k.unrolled = f.unfold(f.differentiate(circuit.Dot(f.point(), k.data)))
+	} else if k.circuit = s.circuit(cells, s.Group); k.circuit != nil {
+		slots = k.circuit.Slots
+		k.unrolled = f.unfold(f.differentiate(k.circuit.Dot(f.point(), k.data)))
 	}
 	k.Table = sync.OnceValue(func() *Table { return f.table(factor.Tabulate(cells, slots)) })
 	k.findSites(f, s.slotOffsets(slots, ownSite))

@@ -122,3 +122,33 @@ The _sample samplers read one plain texture for each coset, in order.
 _linear needs a linear filter, and is as accurate as that filter's weights. The
 others take either filter. _grad returns the value, and writes a slope for each axis.
 `
+
+// Helper names a shader's function for one kind of fetch.
+func Helper(spline string, filtered bool) string {
+	if filtered {
+		return spline + "_blend"
+	}
+	return spline + "_texel"
+}
+
+// CallHelper spells a shader's fetch, given the arguments that follow the texture.
+// A texture cannot be a variable, so a coset that varies goes to HELPER_of, which branches.
+func CallHelper(gpu *backend.GPU, kind kernel.SamplerKind, coset, rest string) string {
+	helper := Helper(gpu.Name, kind.Filtered)
+	switch {
+	case kind.Packed:
+		return fmt.Sprintf("%s(texels%s)", helper, rest)
+	case IsConstant(coset):
+		return fmt.Sprintf("%s(texture%s%s)", helper, coset, rest)
+	}
+	return fmt.Sprintf("%s_of(%s, %s%s)", helper, source.Numbered("texture%d", gpu.Cosets), coset, rest)
+}
+
+// BranchOnCoset is the body of HELPER_of. branch formats one test from a coset and a call.
+func BranchOnCoset(gpu *backend.GPU, filtered bool, branch, rest string) (body string) {
+	call := func(coset int) string { return fmt.Sprintf("%s(texture%d%s)", Helper(gpu.Name, filtered), coset, rest) }
+	for coset := range gpu.Cosets - 1 {
+		body += fmt.Sprintf("  "+branch+"\n", coset, call(coset))
+	}
+	return body + "  return " + call(gpu.Cosets-1) + ";\n}\n"
+}

@@ -57,6 +57,40 @@ const (
 	// second for every 3,000, for each instruction set.
 	MaxUnrolled      = 16_000
 	MaxUnrolledOther = 6_000
+	// LoadCost is the time that one load for each of 16 points takes, in operations,
+	// and NeighbourCost is what each further element in those loads adds. Timed.
+	LoadCost      = 24
+	NeighbourCost = 3
+	// LeastGain is the fewest operations that a plan of runs must save. A smaller gain
+	// is lost to the prefetches that runs need. Timed.
+	LeastGain = 150
+	// SortedOperations is the fewest for each slot in a weighing whose points may be sorted
+	// by cell, and MaxSortedCells the most cells. Each cell is factored and compiled.
+	SortedOperations = 30
+	MaxSortedCells   = 12
+	// SortCost is the time that sorting 16 points takes, in operations. Timed.
+	SortCost = 180
+	// FewestSorted is the fewest points for each cell in a call that is sorted. Each
+	// cell's last batch is half empty on average.
+	FewestSorted = 32
+	// SortedPoints are sorted at a time. The sites of that many points along rays
+	// stay in the second-level cache. TrayBytes is the stack for those being evaluated.
+	SortedPoints = 2048
+	TrayBytes    = 8 << 10
+	// MaxRepeatedWeighing is the longest weighing by runs that is compiled twice,
+	// for values alone and with gradients.
+	MaxRepeatedWeighing = 2_000
+	// SpareRegisters are left to LLVM where the emitter does the spilling, for an
+	// instruction's operands from memory and for its result.
+	SpareRegisters = 4
+	// InterleavedSteps is how far ahead it looks for a step that need not wait, and
+	// Latency is the cycles that a multiply-add takes. Looking further gained nothing.
+	InterleavedSteps = 24
+	Latency          = 4
+	// MaxUnrolledDeposits is the most slots that one channel is splatted to without a loop.
+	MaxUnrolledDeposits = 64
+	// MaxUnrolledRows is the most rows whose channels are summed without a loop.
+	MaxUnrolledRows = 16
 	// MaxEdgeOperations is the longest vector code for the boundary rules that is
 	// worth compiling. Past it, scalar code finds the sites near a face.
 	MaxEdgeOperations = 4_000
@@ -103,6 +137,8 @@ const (
 	NarrowSpacing = 4
 	WideSpacing   = 8
 	NarrowStencil = 8
+	// RunSpacing is the same where a kernel loads runs. Timed.
+	RunSpacing = 2
 )
 
 // Runtime holds the constants of the C that prefilters, resamples and splats on

@@ -101,24 +101,9 @@ func (s shader) signature(kind kernel.SamplerKind) string {
 	return fmt.Sprintf("fn %s_%s(%s) -> %s", s.Name, kind.Name(), params, result)
 }
 
-// fetcher names the helper for one kind of fetch.
-func (s shader) fetcher(filtered bool) string {
-	if filtered {
-		return s.Name + "_blend"
-	}
-	return s.Name + "_texel"
-}
-
 func (s shader) fetch(kind kernel.SamplerKind, coset string, at []string) string {
 	_, filtering := filter(kind.Filtered)
-	function, rest := s.fetcher(kind.Filtered), fmt.Sprintf("%s, vec%df(%s)", filtering, s.axes, sampler.InPlane(at))
-	switch {
-	case kind.Packed:
-		return fmt.Sprintf("%s(texels%s)", function, rest)
-	case sampler.IsConstant(coset):
-		return fmt.Sprintf("%s(texture%s%s)", function, coset, rest)
-	}
-	return fmt.Sprintf("%s_of(%s, %s%s)", function, source.Numbered("texture%d", s.Cosets), coset, rest)
+	return sampler.CallHelper(s.GPU, kind, coset, fmt.Sprintf("%s, vec%df(%s)", filtering, s.axes, sampler.InPlane(at)))
 }
 
 // helpers defines the fetches. A nearest fetch goes by the texel's index, so it is
@@ -132,18 +117,14 @@ fn %[1]s(texels: %[3]s, at: vec%[4]df) -> vec4f {
 fn %[2]s(texels: %[3]s, filtering: sampler, at: vec%[4]df) -> vec4f {
   return textureSampleLevel(texels, filtering, at / vec%[4]df(textureDimensions(texels)), 0.0);
 }
-`, s.fetcher(false), s.fetcher(true), s.texture(), s.axes)
+`, sampler.Helper(s.Name, false), sampler.Helper(s.Name, true), s.texture(), s.axes)
 	if s.Cosets == 1 {
 		return text
 	}
-	// A texture cannot be a variable, so the choice of one is a branch.
 	for _, filtered := range []bool{false, true} {
 		declared, passed := filter(filtered)
-		text += fmt.Sprintf("\nfn %s_of(%s, coset: i32%s, at: vec%df) -> vec4f {\n", s.fetcher(filtered), source.Numbered("texture%d: "+s.texture(), s.Cosets), declared, s.axes)
-		for coset := range s.Cosets - 1 {
-			text += fmt.Sprintf("  if coset == %d { return %s(texture%[1]d%[3]s, at); }\n", coset, s.fetcher(filtered), passed)
-		}
-		text += fmt.Sprintf("  return %s(texture%d%s, at);\n}\n", s.fetcher(filtered), s.Cosets-1, passed)
+		text += fmt.Sprintf("\nfn %s_of(%s, coset: i32%s, at: vec%df) -> vec4f {\n", sampler.Helper(s.Name, filtered), source.Numbered("texture%d: "+s.texture(), s.Cosets), declared, s.axes)
+		text += sampler.BranchOnCoset(s.GPU, filtered, "if coset == %d { return %s; }", passed+", at")
 	}
 	return text
 }

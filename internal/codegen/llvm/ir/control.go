@@ -18,6 +18,15 @@ func (f *Function) If(condition Value, then, otherwise func()) {
 	f.label(end)
 }
 
+// ReturnIf leaves a function that has no result, if the condition holds.
+func (f *Function) ReturnIf(condition Value) {
+	yes, no := f.fresh("then"), f.fresh("else")
+	f.statement("br %s, label %%%s, label %%%s", condition, yes, no)
+	f.label(yes)
+	f.statement("ret void")
+	f.label(no)
+}
+
 // Repeat writes a loop over the 64-bit indices below count, which is positive.
 func (f *Function) Repeat(count Value, body func(index Value)) {
 	if count == Int(I64, 1) {

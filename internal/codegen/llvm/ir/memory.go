@@ -74,3 +74,10 @@ func (f *Function) LoadFirst(t Type, count int, pointer Value) Value {
 	name := fmt.Sprintf("llvm.masked.load.%s.p0%[1]s", t.Suffix())
 	return f.Call(t, name, f.typed(t, pointer), Int(I32, 1), Value{I1.Vector(t.lanes), "<" + join(mask) + ">"}, Constant(t, 0))
 }
+
+// Opaque returns a value of which LLVM knows nothing.
+func (f *Function) Opaque(v Value) Value {
+	slot, access := f.Stack(v.Type, 1), Access{Align: 8, Volatile: true}
+	f.Store(v, slot, access)
+	return f.Load(v.Type, slot, access)
+}

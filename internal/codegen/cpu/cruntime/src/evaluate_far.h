@@ -1,6 +1,6 @@
 /* The far route, which serves any batch: points that are huge or not finite, grids
- * whose offsets pass 32 bits, and spaces whose classes go by table. It finds the
- * sites one point at a time, in 64 bits. */
+ * that cannot be cut into slabs with 32-bit offsets, and spaces whose classes go by
+ * table. It finds the sites one point at a time, in 64 bits. */
 #ifndef SPLINE_EVALUATE_FAR_H
 #define SPLINE_EVALUATE_FAR_H
 
@@ -12,7 +12,7 @@ static void locate_far(call *c, const spline_batch *batch) {
   real reduced[AXES * MAX_LANES];
   for (int lane = 0; lane < lanes; lane++) {
     for (int axis = 0; axis < AXES; axis++) {
-      real x = batch->points[lane * AXES + axis];
+      real x = coordinate(c, batch, lane, axis);
       c->far.taken[lane][axis] = 0;
       if (!(x > -SPLINE_NEAR && x < SPLINE_NEAR)) x = spline__is_finite(x) ? (real)spline__reduce(&c->field->grid, axis, x, &c->far.taken[lane][axis]) : 0;
       reduced[axis * lanes + lane] = x;

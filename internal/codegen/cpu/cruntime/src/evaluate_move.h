@@ -95,6 +95,25 @@ static void load_channel(call *c, const spline_batch *batch, int64_t channel) {
   }
 }
 
+/* Whether the blend and smear stages suit a batch. */
+static inline bool takes_whole_rows(const call *c, const spline_batch *batch) {
+  return SPLINE_FACTORED && c->order == 0 && c->field->channels <= SPLINE_BLENDED && has_dense_rows(c, batch, c->field->channels);
+}
+
+/* Calls either of them, in place of begin_batch and all that follows it. */
+static inline void run_on_rows(const call *c, const spline_batch *batch, blend_stage *stage, any_real *values) {
+  /* A scattered point needs both ends of its rows. Along a ray, every second or fourth point takes its turn at one end. */
+  const int64_t both_ends = -1, in_turn = c->stages->spacing > 2 ? 0x0201020102010201 : 0x2121212121212121;
+  int64_t ends = batch->pattern_ahead == SPLINE_SCATTERED ? both_ends : batch->pattern_ahead == SPLINE_ALONG_RAY ? in_turn : 0;
+  if (batch->route_ahead != SPLINE_INNER_ROWS) {
+    prefetch_ahead(c, batch);
+    ends = 0;
+  }
+  real weights[(SPLINE_FACTORED ? SPLINE_ROWS + SPLINE_ROW_LENGTH : 1) * MAX_LANES];
+  c->stages->factor(batch->local, weights, weights + SPLINE_ROWS * c->stages->lanes);
+  stage(&c->job, batch->addresses, batch->addresses_ahead, ends, weights, values);
+}
+
 /* The widest stage that moves no more than so many neighbours. */
 static inline int width_within(const call *c, int64_t most) {
   int width = (int)spline__min(most, SPLINE_WIDEST);
@@ -120,11 +139,11 @@ static void combine_runs(const call *c, int type, runs from, const real *weights
   }
 }
 
-/* The transpose of combine_runs, for runs of any length. */
+/* The transpose of combine_runs, for a run of any length at every slot. */
 static void deposit_runs(const call *c, runs to, const real *weights, const any_real *amounts, int64_t lane_stride) {
   for (int64_t done = 0, width; done < to.length; done += width) {
     width = width_within(c, to.length - done);
-    c->stages->deposit[width]((any_real *)to.data + done, to.addresses, to.count, weights, amounts + done, lane_stride);
+    c->stages->deposit[width]((any_real *)to.data + done, to.addresses, weights, amounts + done, lane_stride);
   }
 }
 

@@ -4,18 +4,20 @@
 #ifndef SPLINE_EVALUATE_SAMPLE_H
 #define SPLINE_EVALUATE_SAMPLE_H
 
+#include "evaluate_cells.h"
 #include "evaluate_move.h"
+#include "evaluate_slabs.h"
 
 enum {
   /* The channels that are summed together. The last group may have one more, so that none is left alone. */
   GROUP = SPLINE_WIDEST,
-  SLOT_NUMBERS = SPLINE_SLOTS * MAX_LANES,
+  /* Room for one entry's weights. A single row has one more weight than it has slots. */
+  SLOT_NUMBERS = (SPLINE_SLOTS + (SPLINE_ROWS == 1)) * MAX_LANES,
   FITTING_ENTRIES = SPLINE_BLOCK_BYTES / (SLOT_NUMBERS * sizeof(real)),
   /* The entries of a gradient whose weights are held at once. */
   HELD_ENTRIES = FITTING_ENTRIES < 1 ? 1 : FITTING_ENTRIES < (int)GRADIENT_ENTRIES ? FITTING_ENTRIES : GRADIENT_ENTRIES,
-  /* Whether a value's weights are held as one for each row and one for each place.
-   * That pays once there are several rows, and they are longer than a pair. */
-  SUMS_BY_ROWS = SPLINE_FACTORED && SPLINE_ROWS > 1 && SPLINE_ROW_LENGTH > 2
+  /* Whether a value's weights are held as one for each row and one for each place. */
+  SUMS_BY_ROWS = SPLINE_FACTORED
 };
 
 static inline int entries_up_to(int order) { return order == 0 ? 1 : order == 1 ? GRADIENT_ENTRIES : ALL_ENTRIES; }
@@ -23,11 +25,18 @@ static inline int entries_up_to(int order) { return order == 0 ? 1 : order == 1 
 /* Numbers one of a point's derivatives: the value is 0, then come the gradient and the Hessian. */
 static inline int order_of_entry(int entry) { return (entry > 0) + (entry >= GRADIENT_ENTRIES); }
 
+/* An entry's place among the caller's numbers of its order. */
+static inline int place_of_entry(const call *c, int entry) {
+  const int fast = c->job.fast_axis, of_hessian = entry - GRADIENT_ENTRIES;
+  if (of_hessian < 0) return entry == 0 ? 0 : renamed(fast, entry - 1);
+  return renamed(fast, of_hessian / AXES) * AXES + renamed(fast, of_hessian % AXES);
+}
+
 /* Writes or adds a pass's sums of one entry, for some channels. They lie by lane, and then by channel. */
 static void deliver(const call *c, const spline_batch *batch, int entry, int64_t first, int64_t channels, const real *sums) {
   const int order = order_of_entry(entry), width = entries_of_order[order];
   if (!c->arrays[order]) return;
-  any_real *to = numbers_of(c, batch, order, first) + (order == 0 ? 0 : order == 1 ? entry - 1 : entry - GRADIENT_ENTRIES);
+  any_real *to = numbers_of(c, batch, order, first) + place_of_entry(c, entry);
   const int64_t lane_stride = (int64_t)c->field->channels * width;
   for (int64_t k = 0; k < channels; k++, to += width, sums++) {
     if (batch->pass == 0) {
@@ -94,10 +103,15 @@ static void sum_rows(call *c, const spline_batch *batch, const real *weights, in
   combine_runs(c, SPLINE_REAL_TYPE, (runs){(const char *)places, addresses, LENGTH, channels}, weights + SPLINE_ROWS * lanes, to, lane_stride);
 }
 
+/* Whether an entry's sums can go straight into the caller's array. */
+static inline bool writes_in_place(const call *c, const spline_batch *batch, int entry) {
+  return entry == 0 && batch->pass == 0 && c->used_lanes == c->stages->lanes;
+}
+
 /* Applies one entry's weights straight to the grid, where a site's channels are neighbours. */
 static void sum_interleaved(call *c, const spline_batch *batch, int entry, const real *weights) {
   const int64_t all = c->field->channels;
-  const bool in_place = entry == 0 && batch->pass == 0 && c->used_lanes == c->stages->lanes;
+  const bool in_place = writes_in_place(c, batch, entry);
   if (!is_by_rows(entry)) address_slots(c, batch, SPLINE_SLOTS);
   for (int64_t first = 0, channels; first < all; first += channels) {
     channels = all - first > GROUP + 1 ? GROUP : all - first;
@@ -138,7 +152,19 @@ static void sample_by_weights(call *c, const spline_batch *batch) {
   }
 }
 
+/* The values of a few interleaved channels inside the grid have one stage that does it all. False for any other batch. */
+static inline bool blend_channels(call *c, const spline_batch *batch) {
+  const int32_t channels = c->field->channels;
+  if (!takes_whole_rows(c, batch) || !c->stages->blend[c->type][channels]) return false;
+  real sums[MAX_LANES * SPLINE_BLENDED];
+  const bool in_place = writes_in_place(c, batch, 0);
+  run_on_rows(c, batch, c->stages->blend[c->type][channels], in_place ? numbers_of(c, batch, 0, 0) : sums);
+  if (!in_place) deliver(c, batch, 0, 0, channels, sums);
+  return true;
+}
+
 static void sample_channels(call *c, const spline_batch *batch) {
+  if (blend_channels(c, batch)) return;
   begin_batch(c, batch);
   /* The weights of each entry of a gradient cost about as much as weighing one
    * channel. Those of Hessians are not compiled at all. */
@@ -169,37 +195,49 @@ void SPLINE_TYPED(amend_batch)(spline_job *job, const spline_batch *batch) {
   }
 }
 
-static void sample_checked(const spline_field *field, const any_real *points, size_t n, int order, any_real *const arrays[3]) {
+static void sample_together(const request *r) {
   call c;
-  start_call(&c, field, field->grid.data, field->type, field->channels > 1 ? sample_channels : NULL);
+  start_call(&c, r, r->field.channels > 1 ? sample_channels : NULL);
   c.job.amended_routes = c.exceptional_routes;
-  c.order = order;
-  for (int k = 0; k < 3; k++) c.arrays[k] = arrays[k];
-  run_call(&c, points, n);
+  if (pays_to_sort(&c, r)) {
+    sample_by_cells(&c, r);
+  } else {
+    run_call(&c, r->points, r->n);
+  }
 }
 
 /* A kernel that sums a tensor product's rows as it loads them is about twice as quick
  * as the stages, which outweighs finding the sites again. So planar channels that it
  * can load go one at a time, a block of points after another. */
-__attribute__((noinline)) static void sample_planes(const spline_field *field, const any_real *points, size_t n, int order, any_real *const arrays[3]) {
+__attribute__((noinline)) static void sample_planes(const request *r) {
   real block[SPLINE_BLOCK_BYTES / sizeof(real)];
-  const size_t channels = (size_t)field->channels, most = sizeof block / sizeof *block / (size_t)entries_up_to(order) / MAX_LANES * MAX_LANES;
-  real *const results[3] = {block, order < 1 ? NULL : block + most, order < 2 ? NULL : block + most * GRADIENT_ENTRIES};
-  spline_field plane = *field;
-  plane.channels = 1;
-  for (size_t done = 0; done < n; done += most) {
-    const size_t count = n - done < most ? n - done : most;
+  const size_t channels = (size_t)r->field.channels, most = sizeof block / sizeof *block / (size_t)entries_up_to(r->order) / MAX_LANES * MAX_LANES;
+  request plane = *r;
+  plane.field.channels = 1;
+  for (int k = 0; k <= r->order; k++) plane.arrays[k] = block + (k == 0 ? 0 : most * (size_t)entries_up_to(k - 1));
+  for (size_t done = 0; done < r->n; done += most) {
+    plane.points = r->points + done * AXES;
+    plane.n = r->n - done < most ? r->n - done : most;
     for (size_t channel = 0; channel < channels; channel++) {
-      plane.grid.data = (const any_real *)field->grid.data + (int64_t)channel * field->channel_stride;
-      sample_checked(&plane, points + done * AXES, count, order, (any_real *const[3]){results[0], results[1], results[2]});
-      for (int k = 0; k <= order; k++) {
+      plane.field.grid.data = (const any_real *)r->field.grid.data + (int64_t)channel * r->field.channel_stride;
+      sample_together(&plane);
+      for (int k = 0; k <= r->order; k++) {
         const size_t width = (size_t)entries_of_order[k];
-        for (size_t entry = 0; entry < width && arrays[k]; entry++) {
-          any_real *to = arrays[k] + (done * channels + channel) * width + entry;
-          for (size_t i = 0; i < count; i++) to[i * channels * width] = results[k][i * width + entry];
+        for (size_t entry = 0; entry < width && r->arrays[k]; entry++) {
+          any_real *to = r->arrays[k] + (done * channels + channel) * width + entry;
+          for (size_t i = 0; i < plane.n; i++) to[i * channels * width] = plane.arrays[k][i * width + entry];
         }
       }
     }
+  }
+}
+
+static void sample_request(const request *r) {
+  const bool is_planar = r->field.channels > 1 && r->field.channel_stride != 1;
+  if (SPLINE_ROW_LENGTH > 1 && is_planar && can_load_directly(&r->field.grid, r->field.type)) {
+    sample_planes(r);
+  } else {
+    sample_together(r);
   }
 }
 
@@ -209,14 +247,9 @@ static int sample(const spline_field *field, const any_real *points, size_t n, a
   if (!points) return SPLINE_ERROR_NULL;
   if (!counts_fit(n, field->channels, AXES * AXES)) return SPLINE_ERROR_EXTENT;
   if (!values && !gradients && !hessians) return SPLINE_OK;
-  any_real *const arrays[3] = {values, gradients, hessians};
-  const int order = hessians ? 2 : gradients ? 1 : 0;
-  const bool is_planar = field->channels > 1 && field->channel_stride != 1;
-  if (SPLINE_ROW_LENGTH > 1 && is_planar && can_load_directly(&field->grid, field->type)) {
-    sample_planes(field, points, n, order, arrays);
-  } else {
-    sample_checked(field, points, n, order, arrays);
-  }
+  request r = {.field = *field, .points = points, .n = n, .order = hessians ? 2 : gradients ? 1 : 0, .arrays = {values, gradients, hessians}};
+  rename_axes(&r);
+  serve_at_any_size(&r, sample_request);
   return SPLINE_OK;
 }
 

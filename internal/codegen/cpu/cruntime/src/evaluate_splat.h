@@ -52,24 +52,6 @@ static void deposit_slots(call *c, const spline_batch *batch, uint32_t lanes, co
     deposit_runs(c, (runs){channel_at(c, d->first + k), batch->addresses, SPLINE_SLOTS, together}, d->weights, d->amounts + k, d->lane_stride);
 }
 
-/* Spreads each point's values along one row, and adds that row to each of a tensor product's. */
-static void splat_rows(call *c, const spline_batch *batch) {
-  enum { LENGTH = SPLINE_FACTORED ? SPLINE_ROW_LENGTH : 1 };
-  const int lanes = c->stages->lanes, channels = c->field->channels;
-  const any_real *values = numbers_of(c, batch, 0, 0);
-  real *row_weights = batch->coefficients, place_weights[LENGTH * MAX_LANES], amounts[MAX_LANES * LENGTH * GROUP];
-  c->stages->factor(batch->local, row_weights, place_weights);
-  for (int k = 0; k < channels; k++) {
-    for (int lane = 0; lane < lanes; lane++) {
-      const real value = values[lane * channels + k];
-#pragma GCC unroll 8
-      for (int place = 0; place < LENGTH; place++) amounts[(lane * LENGTH + place) * channels + k] = place_weights[place * lanes + lane] * value;
-    }
-  }
-  address_slots(c, batch, SPLINE_ROWS);
-  deposit_runs(c, (runs){c->job.data, batch->addresses, SPLINE_ROWS, LENGTH * channels}, row_weights, amounts, LENGTH * channels);
-}
-
 /* Spreads each channel by itself, which gives each slot its whole share. */
 static void splat_each_channel(call *c, const spline_batch *batch, uint32_t lanes) {
   static const real one = 1;
@@ -78,7 +60,7 @@ static void splat_each_channel(call *c, const spline_batch *batch, uint32_t lane
     real seeds[GRADIENT_ENTRIES * MAX_LANES] = {0};
     for (int lane = 0; lane < c->used_lanes; lane++) {
       seeds[lane] = numbers_of(c, batch, 0, channel)[lane * channels];
-      for (int axis = 0; axis < AXES && c->order > 0; axis++) seeds[(1 + axis) * c->stages->lanes + lane] = numbers_of(c, batch, 1, channel)[lane * channels * AXES + axis];
+      for (int axis = 0; axis < AXES && c->order > 0; axis++) seeds[(1 + axis) * c->stages->lanes + lane] = numbers_of(c, batch, 1, channel)[lane * channels * AXES + place_of_entry(c, 1 + axis)];
     }
     c->stages->spread[c->order](batch->local, seeds, batch->coefficients);
     deposit_slots(c, batch, lanes, &(deposit){batch->coefficients, &one, 0, channel, 1});
@@ -86,6 +68,10 @@ static void splat_each_channel(call *c, const spline_batch *batch, uint32_t lane
 }
 
 static void splat_batch(call *c, const spline_batch *batch) {
+  if (takes_whole_rows(c, batch) && c->used_lanes == c->stages->lanes && c->stages->smear[c->field->channels]) {
+    run_on_rows(c, batch, c->stages->smear[c->field->channels], numbers_of(c, batch, 0, 0));
+    return;
+  }
   begin_batch(c, batch);
   uint32_t lanes = first_lanes(c->used_lanes);
   if (c->exceptional_routes >> batch->route & 1) {
@@ -95,12 +81,16 @@ static void splat_batch(call *c, const spline_batch *batch) {
   const int64_t channels = c->field->channels;
   if (c->order > 0 || SPLINE_HAS_EMPTY_CELL) {
     splat_each_channel(c, batch, lanes);
-  } else if (SPLINE_FACTORED && channels <= GROUP && has_dense_rows(c, batch, channels) && is_plain(c, batch, lanes)) {
-    splat_rows(c, batch);
   } else {
     find_weights(c, batch, 0, batch->coefficients);
     deposit_slots(c, batch, lanes, &(deposit){batch->coefficients, numbers_of(c, batch, 0, 0), channels, 0, channels});
   }
+}
+
+static void splat_request(const request *r) {
+  call c;
+  start_call(&c, r, splat_batch);
+  run_call(&c, r->points, r->n);
 }
 
 static int splat(const spline_field *layout, const any_real *points, size_t n, const any_real *values, const any_real *gradients, any_real *sums) {
@@ -108,11 +98,10 @@ static int splat(const spline_field *layout, const any_real *points, size_t n, c
   if (error || n == 0) return error;
   if (!points || !values || !sums) return SPLINE_ERROR_NULL;
   if (!counts_fit(n, layout->channels, AXES)) return SPLINE_ERROR_EXTENT;
-  call c;
-  start_call(&c, layout, sums, SPLINE_REAL_TYPE, splat_batch);
-  c.order = gradients != NULL;
-  c.arrays[0] = (any_real *)values, c.arrays[1] = (any_real *)gradients, c.arrays[2] = NULL;
-  run_call(&c, points, n);
+  request r = {.field = *layout, .points = points, .n = n, .order = gradients != NULL, .splats = true, .arrays = {(any_real *)values, (any_real *)gradients}};
+  r.field.grid.data = sums, r.field.type = SPLINE_REAL_TYPE;
+  rename_axes(&r);
+  serve_at_any_size(&r, splat_request);
   return SPLINE_OK;
 }
 
