@@ -1,6 +1,7 @@
 package main
 
 import (
+	"slices"
 	"unsafe"
 
 	"golang.org/x/sys/unix"
@@ -10,13 +11,18 @@ import (
 
 // This file has the jobs whose peer is our own library, on the layout that suits it best.
 
-// zFastest reads the same voxels in both orders.
+// zFastest reads the same voxels in both orders. Rows of points are cheaper in some
+// directions through memory than in others, so half of the points have x and z
+// exchanged. Both layouts then meet both directions.
 func zFastest(b *bench) (contest, error) {
 	const n = volumeSide
 	volume, turned, points := noise[float32](cubed(n), 1), make([]float32, cubed(n)), gridOfPoints()
 	for i, value := range volume {
 		x, y, z := i%n, i/n%n, i/(n*n)
 		turned[z+n*(y+n*x)] = value
+	}
+	for point := range slices.Chunk(points[len(points)/2:], 3) {
+		slices.Reverse(point)
 	}
 	field := interleaved(turned, cube(n), 1, native.Mirror)
 	field.Grid.Stride[0], field.Grid.Stride[2] = n*n, 1

@@ -36,5 +36,9 @@ func (c *fieldSuite) slabs(t *testing.T) {
 		f := c.cook(r, shape)
 		c.compareSamples(t, f, c.shuffled(probes, c.far(shape, 2)), pick(c.prober, c.subsets()))
 		c.compareSplat(t, f, c.shuffled(probes), turn%2 == 0, nil)
+		// A call whose points all lie in one slab is not sorted.
+		together := probes[c.between(len(probes)/2, len(probes)*3/4):][:3]
+		c.compareSamples(t, f, slices.Repeat(together, 7), pick(c.prober, c.subsets()))
+		c.compareSplat(t, f, together, turn%2 == 1, nil)
 	}
 }

@@ -16,6 +16,7 @@ typedef struct {
   int64_t step, overlap;
   /* Points outside these bounds have sites in no one slab, and take the far route. */
   double low, high;
+  double scale; /* from a coordinate to its slab */
 } slabs;
 
 /* False if no axis gives few enough slabs that fit. */
@@ -39,7 +40,9 @@ static bool cut_slabs(const spline_grid *grid, slabs *s) {
   const int64_t beyond = rule.repeat == shape ? -s->overlap : s->step - s->overlap;
   s->low = (double)(-period * beyond);
   s->high = (double)(period * (shape + beyond));
-  return true;
+  s->scale = 1 / (double)(s->step * period);
+  /* Taking a slab's first coordinate off a point must be exact. */
+  return s->high <= (sizeof(real) < sizeof(double) ? 0x1p24 : 0x1p53);
 }
 
 /* Gives a slab's field, and the coordinate of its first site. The last group has the whole grid. */
@@ -53,38 +56,70 @@ static real narrow_to_slab(request *r, const slabs *s, int slab) {
   return (real)(first * spline_period(s->axis));
 }
 
-/* Has `serve` do a request slab by slab. False, with nothing done, if it cannot be cut. */
-__attribute__((noinline)) static bool serve_by_slabs(const request *r, void (*serve)(const request *)) {
-  slabs s;
+static inline int slab_of(const slabs *s, double x) { return x >= s->low && x < s->high ? (int)spline__min((int64_t)(x * s->scale), s->count - 1) : s->count; }
+
+/* The slab that takes all of some coordinates, which are AXES apart, or -1. */
+static int common_slab(const slabs *s, const any_real *coordinates, int count) {
+  real least = coordinates[0], most = least;
+  bool has_nan = false;
+  for (int i = 0; i < count; i++) {
+    const real x = coordinates[i * AXES];
+    least = lesser(least, x), most = most > x ? most : x, has_nan |= x != x;
+  }
+  return !has_nan && slab_of(s, least) == slab_of(s, most) && slab_of(s, least) < s->count ? slab_of(s, least) : -1;
+}
+
+/* Has `serve` do a tray's points, with their numbers in `arrays`. */
+static void serve_in_slab(const request *r, void (*serve)(const request *), const slabs *s, int slab, tray *t, int count, any_real *const arrays[3]) {
+  request own = *r;
+  const real origin = narrow_to_slab(&own, s, slab);
+  real *coordinates = t->points + renamed(r->fast_axis, s->axis);
+  for (int i = 0; i < count; i++) coordinates[i * AXES] -= origin;
+  own.points = t->points, own.n = (size_t)count;
+  for (int order = 0; order < 3; order++) own.arrays[order] = arrays[order];
+  serve(&own);
+}
+
+/* Points along a ray mostly lie in one slab, and their numbers can then stay where they are. */
+static void serve_in_place(const request *r, void (*serve)(const request *), const slabs *s, int slab, tray *t, size_t first, int count) {
+  for (int at = 0; at < count; at += t->capacity, first += (size_t)t->capacity) {
+    const int taken = (int)spline__min(t->capacity, count - at);
+    any_real *arrays[3];
+    for (int order = 0; order < 3; order++) arrays[order] = r->arrays[order] ? r->arrays[order] + first * t->widths[order] : NULL;
+    SPLINE__COPY(t->points, r->points + first * AXES, (size_t)taken * AXES * sizeof(real));
+    serve_in_slab(r, serve, s, slab, t, taken, arrays);
+  }
+}
+
+static void serve_sorted(const request *r, void (*serve)(const request *), const slabs *s, tray *t, size_t first, int count) {
+  const any_real *coordinates = r->points + first * AXES + renamed(r->fast_axis, s->axis);
   members groups[MOST_SLABS + 1];
   listing list;
+  __builtin_memset(groups, 0, (size_t)(s->count + 1) * sizeof *groups);
+  for (int i = 0; i < count; i++) groups[slab_of(s, coordinates[i * AXES])][i / 64] |= UINT64_C(1) << i % 64;
+  for (int slab = 0; slab <= s->count; slab++) {
+    const int listed = list_members(groups[slab], count, list);
+    for (int at = 0; at < listed; at += t->capacity) {
+      const int taken = (int)spline__min(t->capacity, listed - at);
+      fill_tray(t, r, first, list + at, taken);
+      serve_in_slab(r, serve, s, slab, t, taken, (any_real *const[3]){t->arrays[0], t->arrays[1], t->arrays[2]});
+      empty_tray(t, r, first, list + at, taken);
+    }
+  }
+}
+
+/* False, with nothing done, if the grid cannot be cut or a batch's numbers do not fit a tray. */
+__attribute__((noinline)) static bool serve_by_slabs(const request *r, void (*serve)(const request *)) {
+  slabs s;
   tray t;
   lay_tray(&t, r);
   if (t.capacity == 0 || !cut_slabs(&r->field.grid, &s)) return false;
-  /* A slab's first coordinate must be a real. */
-  if (sizeof(real) < sizeof(double) && s.high > 0x1p24) return false;
-  const int column = renamed(r->fast_axis, s.axis);
-  const double scale = 1 / (double)(s.step * spline_period(s.axis));
   for (size_t first = 0; first < r->n; first += SORTED_POINTS) {
-    const int count = block_size(r, first);
-    for (int slab = 0; slab <= s.count; slab++) __builtin_memset(groups[slab], 0, (size_t)(count + 63) / 64 * sizeof(uint64_t));
-    for (int i = 0; i < count; i++) {
-      const double x = r->points[(first + (size_t)i) * AXES + (size_t)column];
-      groups[x >= s.low && x < s.high ? spline__min((int64_t)(x * scale), s.count - 1) : s.count][i / 64] |= UINT64_C(1) << i % 64;
-    }
-    for (int slab = 0; slab <= s.count; slab++) {
-      const int listed = list_members(groups[slab], count, list);
-      for (int at = 0; at < listed; at += t.capacity) {
-        const int taken = (int)spline__min(t.capacity, listed - at);
-        request own = *r;
-        const real origin = narrow_to_slab(&own, &s, slab);
-        fill_tray(&t, r, first, list + at, taken);
-        for (int i = 0; i < taken; i++) t.points[i * AXES + column] -= origin;
-        own.points = t.points, own.n = (size_t)taken;
-        for (int order = 0; order < 3; order++) own.arrays[order] = t.arrays[order];
-        serve(&own);
-        empty_tray(&t, r, first, list + at, taken);
-      }
+    const int count = block_size(r, first), slab = common_slab(&s, r->points + first * AXES + renamed(r->fast_axis, s.axis), count);
+    if (slab < 0) {
+      serve_sorted(r, serve, &s, &t, first, count);
+    } else {
+      serve_in_place(r, serve, &s, slab, &t, first, count);
     }
   }
   return true;
