@@ -20,7 +20,10 @@ import (
 const (
 	timedSites  = 2_000_000
 	timedPoints = 1 << 17
-	timedRounds = 15
+	timedRounds = 8
+	// timedRuns follow one another in each round. The volume takes several to settle in the cache,
+	// so with one run each, a spline would gain from those that went before it on its lattice.
+	timedRuns = 6
 )
 
 var pointsText = map[string]string{"rays": "along rays", "random": "at random"}
@@ -35,7 +38,7 @@ func (flags *compareFlags) measure(c *console, splines []buildfile.Spline, onDat
 		ErrorMethod: fmt.Sprintf("The predicted root mean square, relative to the signal's, for a flat spectrum up to %v of the Nyquist frequency. "+
 			"Every lattice has as many sites for each volume.", flags.band),
 		TimeMethod: fmt.Sprintf("Nanoseconds for each value, %s in a volume of %d floats, on one thread of this machine with %s. "+
-			"It is the best of %d rounds, and leaves out the prefilter.", pointsText[flags.points], timedSites, all[0].library.ISA(), timedRounds),
+			"It is the best of %d runs, and leaves out the prefilter.", pointsText[flags.points], timedSites, all[0].library.ISA(), timedRounds*timedRuns),
 	}
 	byLattice := map[string][]int{}
 	for i, l := range all {
@@ -119,10 +122,11 @@ func (flags *compareFlags) time(c *console, all []loaded, byLattice map[string][
 		members := byLattice[lattice]
 		v := timing.NewVolume(all[members[0]].Plan.Lattice, timedSites)
 		points := v.Points(pattern, timedPoints)
-		// The first spline runs twice, so that it does not pay alone for bringing the lattice's volume into the cache.
-		for _, i := range slices.Concat(members[:1], members) {
+		for _, i := range members {
 			jobOf[i] = len(jobs)
-			jobs = append(jobs, func() error { return native.Eval(all[i].library, v.Grid, points, values) })
+			for range timedRuns {
+				jobs = append(jobs, func() error { return native.Eval(all[i].library, v.Grid, points, values) })
+			}
 		}
 	}
 	times, err := timing.Best(timedRounds, jobs...)
@@ -130,7 +134,7 @@ func (flags *compareFlags) time(c *console, all []loaded, byLattice map[string][
 		return err
 	}
 	for i, job := range jobOf {
-		standings[i].Nanoseconds = float64(times[job].Nanoseconds()) / timedPoints
+		standings[i].Nanoseconds = float64(slices.Min(times[job:][:timedRuns]).Nanoseconds()) / timedPoints
 	}
 	return nil
 }

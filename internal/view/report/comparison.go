@@ -42,11 +42,11 @@ func (comparison Comparison) Unbeaten(c Contender, onItsLattice bool) bool {
 // ChartFormats are those that Comparison.Write takes.
 var ChartFormats = []string{"png", "svg", "pdf"}
 
-// leastDrawn stands in for any smaller error or time, since the axes are logarithmic.
-const leastDrawn = 1e-16
+// decades is a number's place on a logarithmic axis. Zero is drawn at the level of rounding.
+func decades(x float64) float64 { return math.Log10(max(x, 1e-16)) }
 
 func (c Contender) place() plotter.XY {
-	return plotter.XY{X: max(c.Time, leastDrawn), Y: max(c.Error, leastDrawn)}
+	return plotter.XY{X: decades(c.Time), Y: decades(c.Error)}
 }
 
 // Write draws the chart. Each lattice has a colour, and a line joins the unbeaten splines, whose marks are solid.
@@ -87,19 +87,21 @@ func (comparison Comparison) Write(w io.Writer, format string) error {
 	return err
 }
 
-// logarithmic makes an axis so, and widens its range by a factor at each end. Its ticks
+// logarithmic labels an axis of decades, and widens its range by a factor at each end. Its ticks
 // are at 1, 2 and 5 times the powers of ten, or at the powers alone if there are many.
+// The library's own logarithmic scale leaves a gap above the chart, as tall as half of the axis's label.
 func logarithmic(axis *plot.Axis, room float64) {
-	axis.Scale, axis.Min, axis.Max = plot.LogScale{}, axis.Min/room, axis.Max*room
+	axis.Min, axis.Max = axis.Min-decades(room), axis.Max+decades(room)
 	multiples := []string{"1", "2", "5"}
-	if axis.Max > 1e4*axis.Min {
+	if axis.Max > axis.Min+4 {
 		multiples = multiples[:1]
 	}
 	var ticks plot.ConstantTicks
-	for exponent := int(math.Floor(math.Log10(axis.Min))); exponent <= int(math.Log10(axis.Max)); exponent++ {
+	for exponent := int(math.Floor(axis.Min)); exponent <= int(axis.Max); exponent++ {
 		for _, multiple := range multiples {
-			if value, _ := strconv.ParseFloat(multiple+"e"+strconv.Itoa(exponent), 64); axis.Min <= value && value <= axis.Max {
-				ticks = append(ticks, plot.Tick{Value: value, Label: strconv.FormatFloat(value, 'g', -1, 64)})
+			value, _ := strconv.ParseFloat(multiple+"e"+strconv.Itoa(exponent), 64)
+			if at := math.Log10(value); axis.Min <= at && at <= axis.Max {
+				ticks = append(ticks, plot.Tick{Value: at, Label: strconv.FormatFloat(value, 'g', -1, 64)})
 			}
 		}
 	}
@@ -148,7 +150,12 @@ func (m *marks) Plot(canvas draw.Canvas, chart *plot.Plot) {
 			canvas.DrawGlyph(draw.GlyphStyle{Color: color.White, Radius: markRadius - 1.2, Shape: draw.CircleGlyph{}}, centre)
 		}
 	}
-	for i, c := range m.Contenders {
+	// Later rounds let a name make way for one that was placed after it.
+	names := make([]vg.Rectangle, len(m.Contenders))
+	for turn := range 3 * len(names) {
+		i := turn % len(names)
+		c := m.Contenders[i]
+		names[i] = vg.Rectangle{}
 		size := vg.Point{X: m.style.Width(c.Name), Y: m.style.Height(c.Name)}
 		const gap = markRadius + 2
 		right, left, level, above, below := vg.Length(gap), -gap-size.X, -size.Y/2, vg.Length(markRadius), -markRadius-size.Y
@@ -160,16 +167,19 @@ func (m *marks) Plot(canvas draw.Canvas, chart *plot.Plot) {
 		for _, offset := range offsets {
 			box := vg.Rectangle{Min: centres[i].Add(offset), Max: centres[i].Add(offset).Add(size)}
 			covered := overlap(box, box) - overlap(box, canvas.Rectangle)
-			for _, other := range taken {
+			for _, other := range slices.Concat(taken, names) {
 				covered += overlap(box, other)
 			}
 			if covered < least {
 				best, least = box, covered
 			}
 		}
+		names[i] = best
+	}
+	for i, c := range m.Contenders {
 		style := m.style
-		style.Color, taken = m.ink(c), append(taken, best)
-		canvas.FillText(style, best.Min, c.Name)
+		style.Color = m.ink(c)
+		canvas.FillText(style, names[i].Min, c.Name)
 	}
 }
 

@@ -19,7 +19,7 @@ func errorFigure(space *spectrum.Space) (figure, error) {
 			if i < 0 {
 				i, curves = len(curves), append(curves, curve{label: e.Name})
 			}
-			curves[i].points = append(curves[i].points, plotter.XY{X: frequency, Y: max(e.Error, leastDrawn)})
+			curves[i].points = append(curves[i].points, plotter.XY{X: frequency, Y: decades(e.Error)})
 		}
 	}
 	chart, err := linesOn("frequency, as a multiple of Nyquist's", "relative RMS error", curves)
