@@ -134,7 +134,8 @@ func (m *marks) DataRange() (xMin, xMax, yMin, yMax float64) {
 // Plot implements plot.Plotter. Each name goes on the side of its mark where it covers least.
 func (m *marks) Plot(canvas draw.Canvas, chart *plot.Plot) {
 	toX, toY := chart.Transforms(&canvas)
-	taken := []vg.Rectangle{chart.Legend.Rectangle(canvas)}
+	// The legend is at the top right. Its own rectangle has the right size, but lies on the other side.
+	taken := []vg.Rectangle{{Min: canvas.Max.Sub(chart.Legend.Rectangle(canvas).Size()), Max: canvas.Max}}
 	for i, to := range m.front[1:] {
 		from := m.front[i]
 		taken = append(taken,
