@@ -185,6 +185,7 @@ func TestAwkwardDeclarations(t *testing.T) {
 		"passes that jump on one plane":   `{"lattice": [[0,3],[2,2]], "directions": [[6,0],[0,3]]}`,
 		"a long period beside short ones": `{"lattice": [[96,0,0],[48,1,0],[0,0,1]], "directions": [[96,0,0],[0,2,0],[0,0,1],[0,0,1]]}`,
 		"rows of two loads":               `{"lattice": "cc2", "directions": [[1,0],[1,0],[1,0],[1,0],[1,0],[1,0],[0,1],[0,1]]}`,
+		"rows that are two apart":         `{"lattice": "cc2", "directions": [[1,0],[1,0],[0,2],[0,2],[0,2]], "sublattice": [[1,0],[0,2]]}`,
 		"rows that end in a load of one":  `{"lattice": "qc", "directions": [[2,0],[2,0],[2,0],[2,0],[2,0],[0,2]]}`,
 	}
 	if *declared != "" {

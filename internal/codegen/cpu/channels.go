@@ -50,7 +50,10 @@ type blend struct {
 func newBlend(w writer, storage abi.Storage, channels int) blend {
 	b, rows := blend{writer: w, job: job{w, w.Params[0]}, storage: storage, channels: channels}, w.kernel.Rows
 	for a, last := range rows.Steps[rows.Count-1][1:] {
-		b.counts, b.steps = append(b.counts, last+1), append(b.steps, w.times(b.job.count("stride", 1+a), storage.Size))
+		// A pass over a sub-lattice may take only every second or third row of the grid.
+		count := len(w.unit.plan.Factors[1+a])
+		strides := last / max(1, count-1)
+		b.counts, b.steps = append(b.counts, count), append(b.steps, w.times(b.job.count("stride", 1+a), strides*storage.Size))
 	}
 	return b
 }

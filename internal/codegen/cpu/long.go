@@ -12,7 +12,7 @@ import (
 
 // applyLong writes a stage whose parameters are the local point, a map's inputs and its results.
 func (w writer) applyLong(s *lower.Scope, m kernel.LinearMap) {
-	if w.unit.isa.roomy {
+	if w.unit.isa.roomy && graph.Count(m.Results...) <= tuning.MaxSpilledOperations {
 		s.RunSpilling(w.spilling(m, w.Params[0], m.Inputs))
 	} else {
 		w.applyInto(s, m, w.consecutive(w.Params[1]), w.consecutive(w.Params[2]))

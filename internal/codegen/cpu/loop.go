@@ -30,7 +30,7 @@ type step struct {
 
 func (u *unit) defineKernel(order int) {
 	w := u.define(kernelStage, order)
-	l := loop{writer: w, order: order, job: job{w, w.Params[0]}, ring: w.newRing(job{w, w.Params[0]}), points: w.Params[1], outputs: w.Params[3:][:order+1]}
+	l := loop{writer: w, order: order, job: job{w, w.Params[0]}, ring: w.newRing(job{w, w.Params[0]}, order), points: w.Params[1], outputs: w.Params[3:][:order+1]}
 	l.data = l.job.member(ir.Ptr, "data", 0)
 	l.patternAhead, l.coefficients, l.forRuntime = w.Stack(ir.I32, 1), w.Stack(w.reals, u.loadedNumbers()), w.Stack(ir.I8, batchStruct.Size())
 	if u.packsRows() {

@@ -4,7 +4,6 @@ import (
 	"math/bits"
 
 	"rules_spline/internal/codegen/abi"
-	"rules_spline/internal/codegen/kernel"
 	"rules_spline/internal/codegen/llvm/ir"
 	"rules_spline/internal/codegen/tuning"
 )
@@ -83,14 +82,16 @@ type ring struct {
 	batches, recordSize int
 }
 
-func (w writer) newRing(j job) ring {
+func (w writer) newRing(j job, order int) ring {
 	r, lead, passes := ring{w: w}, 0, len(w.unit.plan.Passes)
 	if w.unit.findsSites() {
 		loads := w.kernel.Slots
 		if w.unit.locatesRows() {
 			loads = w.kernel.Rows.Count
 		}
-		w.unit.eachPlan(func(_ int, r *kernel.Runs) { loads = min(loads, len(r.Widths)) })
+		if runs := w.unit.runPlans()[anyCell]; runs != nil && order <= 1 {
+			loads = len(runs.Widths)
+		}
 		lead = min(tuning.MaxLead, (tuning.LoadsAhead-1)/(w.lanes*loads*passes)+1)
 	}
 	r.batches, r.lead = 1<<bits.Len(uint(lead)), long(lead)

@@ -22,7 +22,7 @@ const anyCell = 0
 // planRuns picks the plans that are worth compiling.
 func (l *library) planRuns(o backend.Options, isas []isa) []*kernel.Runs {
 	k, plans := l.kernel, []*kernel.Runs{anyCell: nil}
-	if !slices.ContainsFunc(isas, func(set isa) bool { return set.sorts }) {
+	if !slices.ContainsFunc(isas, func(set isa) bool { return set.sorts || set.roomy }) {
 		return plans
 	}
 	if o.Loads != "" || k.Rows != nil || !l.findsSites() || l.weighMethod(abi.Storages[abi.F32], 0) != unrolled {
@@ -111,7 +111,7 @@ func (l loop) addressed(r record) ir.Value {
 
 // evaluateRuns returns the derivatives of a step on the route innerRuns.
 func (l loop) evaluateRuns(s step) []ir.Value {
-	l.loadRunsOf(s)
+	l.loadElements(s)
 	derivatives := l.Stack(l.reals, l.unit.entries(1))
 	l.byPlan(func(index int) {
 		l.Call(ir.Void, l.unit.runsWeigherSymbol(index, l.order), s.own.route, l.coefficients, derivatives, long(l.order))
@@ -119,7 +119,7 @@ func (l loop) evaluateRuns(s step) []ir.Value {
 	return l.loadAll(derivatives, l.unit.entries(l.order))
 }
 
-func (l loop) loadRunsOf(s step) {
+func (l loop) loadElements(s step) {
 	ahead := l.Select(l.isAhead(scattered), s.ahead.addresses, l.null())
 	l.Call(ir.Void, l.unit.symbol(runsLoader), l.job.pointer, s.own.addresses, ahead, l.coefficients)
 	// The loader has asked for as many addresses as this batch has, but a batch near a face has more.

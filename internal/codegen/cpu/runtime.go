@@ -77,6 +77,7 @@ func (l *library) defineRunPlans(h *cruntime.Macros) {
 		}
 		padding = max(padding, r.Padding)
 	}
+	h.Define("RUN_WIDTHS", len(kernel.RunWidths), "How many widths a run can have.")
 	h.Define("RUN_COUNTS", source.Initialiser(counts), "By plan, the runs of each width. Plan 0 serves any cell, and has none if it was not compiled. Each other serves one cell.")
 	h.Define("RUN_PADDING", padding, "The elements that a plan's loads may take beyond either end of the stencil along x.")
 }

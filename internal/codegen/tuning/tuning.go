@@ -83,6 +83,9 @@ const (
 	// SpareRegisters are left to LLVM where the emitter does the spilling, for an
 	// instruction's operands from memory and for its result.
 	SpareRegisters = 4
+	// MaxSpilledOperations is the longest such stage for all cells. On longer ones LLVM's
+	// own frame is smaller, which keeps the catalog within a thread of 128 KB.
+	MaxSpilledOperations = 6_000
 	// InterleavedSteps is how far ahead it looks for a step that need not wait, and
 	// Latency is the cycles that a multiply-add takes. Looking further gained nothing.
 	InterleavedSteps = 24

@@ -11,7 +11,7 @@ enum { GRADIENT_ENTRIES = 1 + AXES, ALL_ENTRIES = GRADIENT_ENTRIES + AXES * AXES
 
 static const real first_margin[AXES] = SPLINE_FIRST_MARGIN, last_margin[AXES] = SPLINE_LAST_MARGIN;
 
-static const int32_t run_counts[][3] = SPLINE_RUN_COUNTS;
+static const int32_t run_counts[][SPLINE_RUN_WIDTHS] = SPLINE_RUN_COUNTS;
 enum { RUN_PLANS = sizeof run_counts / sizeof *run_counts };
 
 /* What a caller asks for, after it has been checked. */
@@ -23,6 +23,8 @@ typedef struct {
   size_t n;
   int order;
   bool splats;
+  /* Such points are not sorted again by cell. That would take more stack, and their rounding would depend on how many share their slab. */
+  bool is_in_slab;
   /* By order, the caller's array, or null. A splat only reads them. */
   any_real *arrays[3];
 } request;

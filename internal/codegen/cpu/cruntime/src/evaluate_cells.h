@@ -6,7 +6,7 @@
 #include "evaluate_sort.h"
 
 static inline bool pays_to_sort(const call *c, const request *r) {
-  return RUN_PLANS > 1 && r->n >= SPLINE_FEWEST_SORTED * RUN_PLANS && r->order <= 1 && can_load_runs(c) && best_stages()->classify;
+  return RUN_PLANS > 1 && !r->is_in_slab && r->n >= SPLINE_FEWEST_SORTED * RUN_PLANS && r->order <= 1 && can_load_runs(c) && best_stages()->classify;
 }
 
 /* Judges a long call by a few pairs of neighbours. */

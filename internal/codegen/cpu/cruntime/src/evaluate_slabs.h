@@ -75,7 +75,7 @@ static void serve_in_slab(const request *r, void (*serve)(const request *), cons
   const real origin = narrow_to_slab(&own, s, slab);
   real *coordinates = t->points + renamed(r->fast_axis, s->axis);
   for (int i = 0; i < count; i++) coordinates[i * AXES] -= origin;
-  own.points = t->points, own.n = (size_t)count;
+  own.points = t->points, own.n = (size_t)count, own.is_in_slab = true;
   for (int order = 0; order < 3; order++) own.arrays[order] = arrays[order];
   serve(&own);
 }
