@@ -37,7 +37,7 @@ func TestEachPanelIsDrawn(t *testing.T) {
 	}
 }
 
-// The README says that at one number of sites, BCC and FCC lose less of the signal than CC.
+// The figure in docs/gpu-tests.md shows that at one number of sites, BCC and FCC lose less of the signal than CC.
 func TestTheBetterLatticesHaveTheSmallerErrors(t *testing.T) {
 	device, err := launch.Device()
 	if err != nil {
