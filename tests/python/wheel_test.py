@@ -115,7 +115,10 @@ def test_only_the_catalog_itself_is_taken_from_the_wheel(run, tmp_path):
     assert run(copy / "spline", "cache", "cc1_voronoi1").startswith(str(copy))
     with (copy / "spline").open("ab") as program:
         program.write(b"\0")
-    assert "pip install ziglang" in run(copy / "spline", "cache", "cc1_voronoi1", status=1)
+    if INSTALLED:
+        assert run(copy / "spline", "cache", "cc1_voronoi1").startswith(str(tmp_path / "cache"))
+    else:
+        assert "pip install ziglang" in run(copy / "spline", "cache", "cc1_voronoi1", status=1)
 
 
 def test_a_declared_spline_needs_the_extra(run):
