@@ -15,7 +15,7 @@ import (
 const usage = `usage:
   wheel names
   wheel catalog --out FOLDER [--machine TARGET] [--only NAME,...] [--program FILE] [--analyses FOLDER --libraries FOLDER]
-names prints names.json. catalog builds whatever it is not given, and then runs in the repository's root.`
+names prints names.json; catalog builds whatever it is not given, and then runs in the repository's root`
 
 func main() {
 	interrupt.Watch()
