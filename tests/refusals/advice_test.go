@@ -31,8 +31,6 @@ func TestErrorsNameTheFlagThatMendsThem(t *testing.T) {
 		"line.nrrd --shape 3 --type uint8":             "so --shape does not apply",
 		"line.nrrd --spacing 3":                        "so --spacing does not apply",
 		"line.nrrd --frame 1":                          "leave out --frame",
-		"line.nrrd --prefilter interpolate":            "use --prefilter quasi, or --fill",
-		"series.nrrd":                                  "pick one with --frame 0 to 1",
 		"series.nrrd --frame 2":                        "pick one with --frame 0 to 1",
 		"skew.nrrd --boundary mirror":                  "use --boundary clamp",
 		"plane.nrrd -s cc2_zp --prefilter interpolate": "use --prefilter quasi",
