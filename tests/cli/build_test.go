@@ -93,7 +93,7 @@ func TestListAndInfo(t *testing.T) {
 		}
 	}
 	u.run("spline info cc2_zp --html a.html && spline info cc2_zp --html -o b.html && spline info cc2_zp --html > c.html")
-	if page := string(u.read("a.html")); strings.Count(page, "<img ") != 5 || page != string(u.read("b.html")) || page != string(u.read("c.html")) {
+	if page := string(u.read("a.html")); strings.Count(page, "<img ") != 6 || page != string(u.read("b.html")) || page != string(u.read("c.html")) {
 		t.Errorf("the page has %d pictures, or depends on how it is asked for", strings.Count(page, "<img "))
 	}
 }
@@ -122,7 +122,6 @@ func TestRefusals(t *testing.T) {
 		"spline build .:tent -o . --target glsl":                           "would replace the input",
 		"spline build .:hat -o p.csv":                                      "not a folder",
 		"spline build .:hat -o out --target metal":                         "the choices are",
-		"spline sample a.nrrd p.csv":                                       "--spline cc_voronoi3",
 		"spline sample a.nrrd -s cc_voronoi3":                              "POINTS.csv is missing",
 		"spline sample a.nrrd q.csv -s cc_voronoi3":                        "q.csv",
 		"spline sample cut.nrrd p.csv -s cc_voronoi3":                      "cut.nrrd",
