@@ -8,6 +8,7 @@ import (
 	"io"
 	"os"
 
+	"rules_spline/internal/host/memory"
 	"rules_spline/internal/host/output"
 )
 
@@ -28,7 +29,10 @@ type subcommand interface {
 	outputs(name string, inputs [][]byte) ([]output.File, error)
 }
 
-func main() { os.Exit(run(os.Args[1:], os.Stderr)) }
+func main() {
+	memory.CollectRarely()
+	os.Exit(run(os.Args[1:], os.Stderr))
+}
 
 func run(args []string, messages io.Writer) int {
 	subcommands := map[string]subcommand{"emit": &emitCommand{}, "compile": &compileCommand{}}

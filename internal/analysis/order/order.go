@@ -36,14 +36,15 @@ func Run(d *decompose.Decomposition, c *cover.Cover) (*Order, error) {
 	o := &Order{Best: true}
 	// Cells and cosets often pose the same problem.
 	solved := map[string]route{}
+	cosets := numbering{}
 	var sequences [][]int
 	var cellBlocks [][]block
 	for i, cell := range d.Kernel.Cells {
-		blocks := texelBlocks(d, cell, c.Fetches[i])
+		blocks := texelBlocks(d, cell, c.Fetches[i], cosets)
 		var sequence []int
 		for _, component := range cover.Components(len(blocks), func(from int) (touching []int) {
 			for to := range blocks {
-				if blocks[from].overlap(blocks[to]) > 0 {
+				if blocks[from].overlap(&blocks[to]) > 0 {
 					touching = append(touching, to)
 				}
 			}
@@ -52,7 +53,7 @@ func Run(d *decompose.Decomposition, c *cover.Cover) (*Order, error) {
 			gains := make([][]int, len(component))
 			for j, from := range component {
 				for _, to := range component {
-					gains[j] = append(gains[j], blocks[from].overlap(blocks[to]))
+					gains[j] = append(gains[j], blocks[from].overlap(&blocks[to]))
 				}
 			}
 			key := fmt.Sprint(gains)
@@ -77,14 +78,25 @@ func Run(d *decompose.Decomposition, c *cover.Cover) (*Order, error) {
 	return o, nil
 }
 
+// numbering gives each key a number of its own, counting from zero.
+type numbering map[string]int
+
+func (n numbering) of(key string) int {
+	if _, known := n[key]; !known {
+		n[key] = len(n)
+	}
+	return n[key]
+}
+
 // block is the texels of one coset from low, side of them along each axis.
 type block struct {
-	coset string
+	// coset is a number, which is quicker to compare than a position. Equal cosets have equal numbers in every cell.
+	coset int
 	low   []int
 	side  int
 }
 
-func (b block) overlap(c block) int {
+func (b *block) overlap(c *block) int {
 	if b.coset != c.coset {
 		return 0
 	}
@@ -98,18 +110,18 @@ func (b block) overlap(c block) int {
 // texelBlocks returns what each fetch touches. Along an axis on which it does not
 // interpolate, its block reaches upwards, unless it is at the top of its coset's
 // stencil. Without textures a fetch touches its own site alone.
-func texelBlocks(d *decompose.Decomposition, cell plan.Cell, fetches []plan.Fetch) []block {
+func texelBlocks(d *decompose.Decomposition, cell plan.Cell, fetches []plan.Fetch, cosets numbering) []block {
 	side := 2
 	if d.Lattice.Dimension() > cover.TextureDimensions {
 		side = 1
 	}
-	texels, tops := make([]block, len(cell.Sites)), map[string][]int{}
+	texels, tops := make([]block, len(cell.Sites)), map[int][]int{}
 	for i, site := range cell.Sites {
 		var coset, index []exact.Rat
 		for a, period := range exact.Vector(d.Lattice.Period) {
 			coset, index = append(coset, site[a].Mod(period)), append(index, site[a].Quo(period).Floor())
 		}
-		texel := block{coset: exact.Key(coset), side: side}
+		texel := block{coset: cosets.of(exact.Key(coset)), side: side}
 		texel.low, _ = exact.Integers(index)
 		if tops[texel.coset] == nil {
 			tops[texel.coset] = slices.Clone(texel.low)
@@ -132,8 +144,8 @@ func texelBlocks(d *decompose.Decomposition, cell plan.Cell, fetches []plan.Fetc
 func misses(blocks []block, sequence []int) int {
 	count := 0
 	for i, fetch := range sequence {
-		if count += blocks[fetch].overlap(blocks[fetch]); i > 0 {
-			count -= blocks[fetch].overlap(blocks[sequence[i-1]])
+		if count += blocks[fetch].overlap(&blocks[fetch]); i > 0 {
+			count -= blocks[fetch].overlap(&blocks[sequence[i-1]])
 		}
 	}
 	return count

@@ -73,18 +73,14 @@ func align(cells []plan.Cell, fetches [][]plan.Fetch, blocks [][]block, sequence
 }
 
 func (a *alignment) numberTraits(cells []plan.Cell, fetches [][]plan.Fetch) {
-	numbers := map[string]int{}
+	numbers := numbering{}
 	a.traits = make([][]traits, len(cells))
 	for c, cell := range cells {
 		for i, fetch := range fetches[c] {
 			site, axes := exact.Key(cell.Sites[fetch.Sites[0]]), fmt.Sprint(fetch.Axes)
 			var own traits
-			for kind, key := range []string{site + axes, site, a.blocks[c][i].coset, axes} {
-				key = fmt.Sprint(kind, " ", key)
-				if _, known := numbers[key]; !known {
-					numbers[key] = len(numbers)
-				}
-				own[kind] = numbers[key]
+			for kind, key := range []string{site + axes, site, fmt.Sprint(a.blocks[c][i].coset), axes} {
+				own[kind] = numbers.of(fmt.Sprint(kind, " ", key))
 			}
 			a.traits[c] = append(a.traits[c], own)
 		}

@@ -23,6 +23,8 @@ type search struct {
 	involutions int
 	// steps is how much arithmetic the search may still do.
 	steps int
+	// spare is the coefficients of a trial that was dropped, for the next to overwrite.
+	spare []float64
 }
 
 // trial is the polynomials in one basis, in floating point.
@@ -96,7 +98,8 @@ func (s *search) exchange(t *trial, v, f int) *trial {
 	if math.Abs(a[v]) < 1e-6 || t.basis[v] == f {
 		return nil
 	}
-	next := &trial{basis: slices.Clone(t.basis), coefficients: slices.Clone(t.coefficients)}
+	next := &trial{basis: slices.Clone(t.basis), coefficients: append(s.spare[:0], t.coefficients...)}
+	s.spare = nil
 	next.basis[v] = f
 	n := len(s.polys)
 	for w := range a {
@@ -106,10 +109,7 @@ func (s *search) exchange(t *trial, v, f int) *trial {
 		r, steps := -a[w]/a[v], s.shear(v, w)
 		s.steps -= n * len(steps)
 		for _, step := range steps {
-			to := next.coefficients[step.to*n:][:n]
-			for i, from := range next.coefficients[step.from*n:][:n] {
-				to[i] += float64(r * from) // Unfused, so that every host finds the same basis.
-			}
+			addScaled(next.coefficients[step.to*n:][:n], r, next.coefficients[step.from*n:][:n])
 		}
 	}
 	scales := powersOf(1/a[v], s.degree)
@@ -121,6 +121,22 @@ func (s *search) exchange(t *trial, v, f int) *trial {
 	}
 	s.rate(next)
 	return next
+}
+
+// addScaled takes most of the search's time, and Go does not unroll loops. The
+// conversions keep it from fusing, so that every host finds the same basis.
+func addScaled(to []float64, r float64, from []float64) {
+	i := 0
+	for ; i+4 <= len(to); i += 4 {
+		t, f := to[i:i+4:i+4], from[i:i+4:i+4]
+		t[0] += float64(r * f[0])
+		t[1] += float64(r * f[1])
+		t[2] += float64(r * f[2])
+		t[3] += float64(r * f[3])
+	}
+	for ; i < len(to); i++ {
+		to[i] += float64(r * from[i])
+	}
 }
 
 // adopt completes a trial that came from t by an exchange in place v.

@@ -19,6 +19,8 @@ func (s *search) descend(t *trial, set uint64) *trial {
 				}
 				if next := s.exchange(t, v, f); next != nil && next.cost < best.cost {
 					best = next
+				} else if next != nil {
+					s.spare = next.coefficients
 				}
 			}
 			if best != t {

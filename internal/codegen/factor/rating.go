@@ -103,13 +103,14 @@ func (s *sizeSet) add(size float64) {
 	const (
 		noisyBits = 28 // of a double's 52, which leaves seven digits
 		hashBits  = 9
-		// Multiplying by 2⁶⁴ over the golden ratio mixes every bit into the top ones.
-		mixer = 0x9e3779b97f4a7c15
 	)
 	leading := (math.Float64bits(size) + 1<<(noisyBits-1)) >> noisyBits
-	hash := leading * mixer >> (64 - hashBits)
+	hash := hashOf(leading, hashBits)
 	s[hash/64] |= 1 << (hash % 64)
 }
+
+// hashOf gives a hash of so many bits. Multiplying by 2⁶⁴ over the golden ratio mixes every bit into the top ones.
+func hashOf(x uint64, bits int) uint64 { return x * 0x9e3779b97f4a7c15 >> (64 - bits) }
 
 func (s *sizeSet) count() (count int) {
 	for _, word := range s {

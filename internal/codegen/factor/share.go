@@ -2,7 +2,6 @@ package factor
 
 import (
 	"container/heap"
-	"math"
 	"slices"
 
 	"rules_spline/internal/math/exact"
@@ -53,9 +52,9 @@ func share(rows []line, columns int, least int) sharedMatrix {
 	}
 	for places := longest; places >= least; places = min(places-1, max(least, places*3/4)) {
 		for before := -1; before != len(m.rowPairs); {
-			m.rows = extract(m.rows, places, &m.rowPairs)
+			m.rows = extract(m.rows, m.columns, places, &m.rowPairs)
 			before = len(m.rowPairs)
-			transposed := extract(transpose(m.rows, m.columns), places, &m.columnPairs)
+			transposed := extract(transpose(m.rows, m.columns), len(m.rows), places, &m.columnPairs)
 			m.rows, m.columns = transpose(transposed, len(m.rows)), len(transposed)
 		}
 	}
@@ -63,7 +62,16 @@ func share(rows []line, columns int, least int) sharedMatrix {
 }
 
 func transpose(lines []line, width int) []line {
+	lengths := make([]int, width)
+	for _, l := range lines {
+		for _, e := range l {
+			lengths[e.index]++
+		}
+	}
 	transposed := make([]line, width)
+	for i, length := range lengths {
+		transposed[i] = make(line, 0, length)
+	}
 	for i, l := range lines {
 		for _, e := range l {
 			transposed[e.index] = append(transposed[e.index], entry{i, e.value, e.approx})
@@ -73,15 +81,17 @@ func transpose(lines []line, width int) []line {
 }
 
 // extract shares every pair of lines that is proportional in at least `least` places.
-func extract(lines []line, least int, pairs *[]pair) []line {
+func extract(lines []line, width, least int, pairs *[]pair) []line {
 	var queue matches
 	var finder matchFinder
+	sieve := sieve{values: make([]float64, width)}
 	offer := func(i int) {
 		if len(lines[i]) < least {
 			return
 		}
+		sieve.hold(lines[i])
 		for j := range i {
-			if len(lines[j]) >= least {
+			if len(lines[j]) >= least && sieve.passes(lines[j], least) {
 				if count, _ := finder.commonest(lines[j], lines[i]); count >= least {
 					heap.Push(&queue, match{j, i, count})
 				}
@@ -127,45 +137,6 @@ func split(a, b line, ratio exact.Rat) (common, restOfA, restOfB line) {
 		}
 	}
 	return common, append(restOfA, a...), append(restOfB, b...)
-}
-
-// matchFinder holds the scratch space of commonest.
-type matchFinder struct{ keys []uint64 }
-
-// A key is a ratio's leading bits, above the place in each line that it came from.
-const placeBits = 14
-
-// commonest returns how often the commonest ratio of b's entries to a's occurs.
-func (f *matchFinder) commonest(a, b line) (int, func() exact.Rat) {
-	f.keys = f.keys[:0]
-	for i, j := 0, 0; i < min(len(a), 1<<placeBits) && j < min(len(b), 1<<placeBits); {
-		switch {
-		case a[i].index < b[j].index:
-			i++
-		case a[i].index > b[j].index:
-			j++
-		default:
-			ratio := (math.Float64bits(b[j].approx/a[i].approx) + 1<<(2*placeBits-1)) >> (2 * placeBits)
-			f.keys = append(f.keys, ratio<<(2*placeBits)|uint64(i)<<placeBits|uint64(j))
-			i, j = i+1, j+1
-		}
-	}
-	if len(f.keys) < 2 {
-		return 0, nil
-	}
-	slices.Sort(f.keys)
-	count, run, at := 0, 0, uint64(0)
-	for i, key := range f.keys {
-		if i == 0 || key>>(2*placeBits) != f.keys[i-1]>>(2*placeBits) {
-			run = 0
-		}
-		if run++; run > count {
-			count, at = run, key
-		}
-	}
-	const place = 1<<placeBits - 1
-	first, second := &a[at>>placeBits&place], &b[at&place]
-	return count, func() exact.Rat { return second.value.Quo(first.value) }
 }
 
 type match struct{ first, second, count int }

@@ -235,7 +235,7 @@ func (g *Graph) Lookup(table *Table, index *Node, offset int) *Node {
 	if index.Op == Constant {
 		return g.Real(table.Values[int(index.Value)+offset])
 	}
-	return g.intern(Node{Op: Lookup, Type: Real, Args: []*Node{index}, Value: float64(offset), Table: table})
+	return g.intern(Lookup, Real, float64(offset), table, index)
 }
 
 // Bind returns the texture of a coset.
@@ -244,5 +244,5 @@ func (g *Graph) Bind(coset int) *Node { return g.Constant(Texture, float64(coset
 // Sample gives one channel of a fetch from a texture. Texel i has its centre at
 // i + 0.5. Back ends make one fetch for all the channels of one place.
 func (g *Graph) Sample(texture *Node, at []*Node, channel int) *Node {
-	return g.intern(Node{Op: Sample, Type: Real, Args: append([]*Node{texture}, at...), Value: float64(channel)})
+	return g.intern(Sample, Real, float64(channel), nil, append([]*Node{texture}, at...)...)
 }

@@ -74,12 +74,15 @@ type Graph struct {
 	count  int
 }
 
+// maxArgs is those of a Sample: a texture and three coordinates.
+const maxArgs = 4
+
+// identity is all that tells two nodes apart. Its fields leave no gaps, so Go hashes it in one step.
 type identity struct {
-	op    Op
-	kind  Type
-	args  [4]*Node
-	bits  uint64
-	table *Table
+	args     [maxArgs]*Node
+	table    *Table
+	bits     uint64
+	op, kind uint32
 }
 
 // New returns an empty graph.
@@ -105,7 +108,7 @@ func (g *Graph) Constant(t Type, value float64) *Node {
 	if value == 0 {
 		value = 0 // one node for both zeros
 	}
-	return g.intern(Node{Op: Constant, Type: t, Value: value})
+	return g.intern(Constant, t, value, nil)
 }
 
 // Real returns a real constant.
@@ -126,20 +129,21 @@ func (g *Graph) Bool(value bool) *Node {
 func (n *Node) Is(value float64) bool { return n.Op == Constant && n.Value == value }
 
 func (g *Graph) node(op Op, t Type, args ...*Node) *Node {
-	return g.intern(Node{Op: op, Type: t, Args: args})
+	return g.intern(op, t, 0, nil, args...)
 }
 
-func (g *Graph) intern(n Node) *Node {
-	key := identity{op: n.Op, kind: n.Type, bits: math.Float64bits(n.Value), table: n.Table}
-	copy(key.args[:], n.Args)
+// intern allocates only for a new node. Most requests are for one that exists.
+func (g *Graph) intern(op Op, t Type, value float64, table *Table, args ...*Node) *Node {
+	key := identity{op: uint32(op), kind: uint32(t), bits: math.Float64bits(value), table: table}
+	copy(key.args[:], args)
 	if known, ok := g.known[key]; ok {
 		return known
 	}
 	g.count++
-	n.id = g.count
-	for _, arg := range n.Args {
+	n := &Node{Op: op, Type: t, Args: append([]*Node(nil), args...), Value: value, Table: table, id: g.count}
+	for _, arg := range args {
 		n.depth = max(n.depth, arg.depth+1)
 	}
-	g.known[key] = &n
-	return &n
+	g.known[key] = n
+	return n
 }

@@ -19,7 +19,9 @@ func Needed(roots []*Node, known func(*Node) bool) []*Node {
 		}
 		seen[n] = true
 		// Finishing the longest chain first keeps few values live.
-		for _, arg := range slices.SortedStableFunc(slices.Values(n.Args), func(a, b *Node) int { return b.depth - a.depth }) {
+		args := append(make([]*Node, 0, maxArgs), n.Args...)
+		slices.SortStableFunc(args, func(a, b *Node) int { return b.depth - a.depth })
+		for _, arg := range args {
 			visit(arg)
 		}
 		order = append(order, n)
@@ -33,58 +35,83 @@ func Needed(roots []*Node, known func(*Node) bool) []*Node {
 // Schedule is Needed in an order that keeps few values live: when a value has
 // one use left, and that use needs little else, it comes next.
 func Schedule(roots []*Node, known func(*Node) bool) []*Node {
-	needed := Needed(roots, known)
-	waiting, users := map[*Node]bool{}, map[*Node][]*Node{}
-	for _, n := range needed {
-		waiting[n] = true
-		for i, arg := range n.Args {
-			if arg.Op != Constant && !slices.Contains(n.Args[:i], arg) {
-				users[arg] = append(users[arg], n)
-			}
-		}
-	}
-	// missing appends what n still needs, and n, or stops past the look-ahead.
-	var missing func(list []*Node, n *Node, depth int) ([]*Node, bool)
-	missing = func(list []*Node, n *Node, depth int) ([]*Node, bool) {
-		if !waiting[n] || n.Op == Constant || slices.Contains(list, n) {
-			return list, true
-		}
-		near := depth < tuning.ScheduleLookAhead
-		for i := 0; i < len(n.Args) && near; i++ {
-			list, near = missing(list, n.Args[i], depth+1)
-		}
-		return append(list, n), near && len(list) < tuning.ScheduleLookAhead
-	}
-	var order []*Node
-	var place func(*Node)
-	place = func(n *Node) {
-		if !waiting[n] {
-			return
-		}
-		waiting[n] = false
-		for _, arg := range n.Args {
-			if arg.Op == Constant {
-				place(arg)
-			}
-			users[arg] = slices.DeleteFunc(users[arg], func(user *Node) bool { return user == n })
-		}
-		order = append(order, n)
-		for _, value := range append([]*Node{n}, n.Args...) {
-			if len(users[value]) != 1 {
-				continue
-			}
-			// A fresh value's only use is worth hurrying only if it is ready.
-			if list, near := missing(nil, users[value][0], 0); near && (value != n || len(list) == 1) {
-				for _, next := range list {
-					place(next)
-				}
-			}
-		}
-	}
-	for _, n := range needed {
-		place(n)
+	tasks := tasksOf(Needed(roots, known))
+	order := make([]*Node, 0, len(tasks))
+	for i := range tasks {
+		order = tasks[i].place(order)
 	}
 	return order
+}
+
+// task is a node that is being scheduled, or a known one that such a node reads.
+type task struct {
+	node    *Node
+	waiting bool
+	// users are those that still wait. A constant has none, since it takes no register.
+	args, users []*task
+}
+
+func tasksOf(needed []*Node) []task {
+	tasks, byNode := make([]task, len(needed)), make(map[*Node]*task, len(needed))
+	for i, n := range needed {
+		t := &tasks[i]
+		*t, byNode[n] = task{node: n, waiting: true, args: make([]*task, len(n.Args))}, t
+		for j, arg := range n.Args {
+			if t.args[j] = byNode[arg]; t.args[j] == nil {
+				t.args[j] = &task{node: arg}
+				byNode[arg] = t.args[j]
+			}
+			if arg.Op != Constant && !slices.Contains(n.Args[:j], arg) {
+				t.args[j].users = append(t.args[j].users, t)
+			}
+		}
+	}
+	return tasks
+}
+
+// place appends the task's node to the order, and then whatever that makes worth hurrying.
+func (t *task) place(order []*Node) []*Node {
+	if !t.waiting {
+		return order
+	}
+	t.waiting = false
+	for _, arg := range t.args {
+		if arg.node.Op == Constant {
+			order = arg.place(order)
+		}
+		arg.users = slices.DeleteFunc(arg.users, func(user *task) bool { return user == t })
+	}
+	// A fresh value's only use is worth hurrying only if it is ready.
+	order = t.hurryLastUse(append(order, t.node), 1)
+	for _, arg := range t.args {
+		order = arg.hurryLastUse(order, tuning.ScheduleLookAhead)
+	}
+	return order
+}
+
+// hurryLastUse places a value's only remaining use, if that takes at most so many operations.
+func (t *task) hurryLastUse(order []*Node, most int) []*Node {
+	if len(t.users) != 1 {
+		return order
+	}
+	if list, near := t.users[0].missing(make([]*task, 0, 2*tuning.ScheduleLookAhead), 0); near && len(list) <= most {
+		for _, next := range list {
+			order = next.place(order)
+		}
+	}
+	return order
+}
+
+// missing appends what the task still needs, and the task, or stops past the look-ahead.
+func (t *task) missing(list []*task, depth int) (_ []*task, near bool) {
+	if !t.waiting || t.node.Op == Constant || slices.Contains(list, t) {
+		return list, true
+	}
+	near = depth < tuning.ScheduleLookAhead
+	for i := 0; i < len(t.args) && near; i++ {
+		list, near = t.args[i].missing(list, depth+1)
+	}
+	return append(list, t), near && len(list) < tuning.ScheduleLookAhead
 }
 
 // Pressure returns the most values that are live at once.

@@ -1,8 +1,9 @@
 package ir
 
 import (
+	"bytes"
 	"fmt"
-	"strings"
+	"strconv"
 )
 
 // Function is a definition that is being written. Instructions go to its end.
@@ -11,7 +12,7 @@ type Function struct {
 	Params []Value
 
 	name, signature, head string
-	stack, body           strings.Builder
+	stack, body           bytes.Buffer
 	names                 int
 }
 
@@ -34,21 +35,25 @@ func (f *Function) Return(result ...Value) {
 	} else {
 		f.statement("ret %s", result[0])
 	}
-	fmt.Fprintf(&f.Module.body, "%s {\nentry:\n%s%s}\n\n", f.head, f.stack.String(), f.body.String())
+	f.Module.body = append(f.Module.body, []byte(f.head+" {\nentry:\n"), f.stack.Bytes(), f.body.Bytes(), []byte("}\n\n"))
 }
 
 func (f *Function) statement(format string, args ...any) {
-	fmt.Fprintf(&f.body, "  "+format+"\n", args...)
+	f.body.WriteString("  ")
+	fmt.Fprintf(&f.body, format, args...)
+	f.body.WriteByte('\n')
 }
 
 func (f *Function) fresh(prefix string) string {
 	f.names++
-	return fmt.Sprint(prefix, f.names)
+	return prefix + strconv.Itoa(f.names)
 }
 
 func (f *Function) value(t Type, format string, args ...any) Value {
 	v := Value{t, f.fresh("%v")}
-	f.statement("%s = "+format, append([]any{v.ref}, args...)...)
+	f.body.WriteString("  " + v.ref + " = ")
+	fmt.Fprintf(&f.body, format, args...)
+	f.body.WriteByte('\n')
 	return v
 }
 
@@ -137,7 +142,8 @@ func (f *Function) Permute(a Value, lanes int, index func(lane int) int) Value {
 
 // Splat puts a scalar in every lane.
 func (f *Function) Splat(scalar Value, lanes int) Value {
-	return f.Permute(f.Insert(Poison(scalar.Type.Vector(lanes)), scalar, 0), lanes, func(int) int { return 0 })
+	nothing := Poison(scalar.Type.Vector(lanes))
+	return f.value(nothing.Type, "shufflevector %s, %s, %s zeroinitializer", f.Insert(nothing, scalar, 0), nothing, I32.Vector(lanes))
 }
 
 // Concat joins vectors of one type, end to end.

@@ -7,10 +7,13 @@
 package ir
 
 import (
+	"bytes"
+	"cmp"
 	"fmt"
 	"maps"
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 )
 
@@ -60,12 +63,11 @@ func (t Type) Lanes() int { return t.lanes }
 // IsReal reports whether the lanes are floating point.
 func (t Type) IsReal() bool { return t.Scalar() == Float || t.Scalar() == Double }
 
+var suffixes = map[Type]string{Float: "f32", Double: "f64", Ptr: "p0i8", Float.pointerLike(Ptr): "p0f32", Double.pointerLike(Ptr): "p0f64"}
+
 // Suffix is how an overloaded intrinsic's name spells the type.
 func (t Type) Suffix() string {
-	suffix := map[Type]string{Float: "f32", Double: "f64", Ptr: "p0i8", Float.pointerLike(Ptr): "p0f32", Double.pointerLike(Ptr): "p0f64"}[t.Scalar()]
-	if suffix == "" {
-		suffix = t.name
-	}
+	suffix := cmp.Or(suffixes[t.Scalar()], t.name)
 	if t.lanes > 0 {
 		return fmt.Sprintf("v%d%s", t.lanes, suffix)
 	}
@@ -74,7 +76,7 @@ func (t Type) Suffix() string {
 
 func (t Type) String() string {
 	if t.lanes > 0 {
-		return fmt.Sprintf("<%d x %s>", t.lanes, t.name)
+		return "<" + strconv.Itoa(t.lanes) + " x " + t.name + ">"
 	}
 	return t.name
 }
@@ -90,7 +92,7 @@ func (v Value) String() string { return v.Type.String() + " " + v.ref }
 // Constant is a number in every lane, rounded to the type.
 func Constant(t Type, value float64) Value {
 	if t.lanes > 0 {
-		return Value{t, "<" + join(slices.Repeat([]Value{Constant(t.Scalar(), value)}, t.lanes)) + ">"}
+		return Value{t, "<" + strings.Join(slices.Repeat([]string{Constant(t.Scalar(), value).String()}, t.lanes), ", ") + ">"}
 	}
 	switch t {
 	case Float:
@@ -110,7 +112,9 @@ func Poison(t Type) Value { return Value{t, "poison"} }
 
 // Module is one file of IR.
 type Module struct {
-	head, body   strings.Builder
+	head strings.Builder
+	// body is the functions' text, in parts. It can be tens of megabytes, so it is joined only once.
+	body         [][]byte
 	declarations map[string]string
 	globals      int
 	annotations  []string
@@ -162,19 +166,19 @@ func (m *Module) Annotate(f *Function, property string, value int) {
 
 // Bytes is the module's text.
 func (m *Module) Bytes() []byte {
-	text := []byte(m.head.String() + "\n" + m.body.String())
+	var tail []byte
 	for _, name := range slices.Sorted(maps.Keys(m.declarations)) {
-		text = append(text, m.declarations[name]...)
+		tail = append(tail, m.declarations[name]...)
 	}
 	var numbers []string
 	for i, annotation := range m.annotations {
-		text = fmt.Appendf(text, "!%d = %s\n", i, annotation)
+		tail = fmt.Appendf(tail, "!%d = %s\n", i, annotation)
 		numbers = append(numbers, fmt.Sprintf("!%d", i))
 	}
 	if numbers != nil {
-		text = fmt.Appendf(text, "!nvvm.annotations = !{%s}\n", strings.Join(numbers, ", "))
+		tail = fmt.Appendf(tail, "!nvvm.annotations = !{%s}\n", strings.Join(numbers, ", "))
 	}
-	return text
+	return bytes.Join(slices.Concat([][]byte{[]byte(m.head.String() + "\n")}, m.body, [][]byte{tail}), nil)
 }
 
 func join[T fmt.Stringer](items []T) string {
