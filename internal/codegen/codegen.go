@@ -41,6 +41,8 @@ var (
 	// X86Portable is for tests: X86 with its 16-lane kernels compiled for AVX2,
 	// so that a machine without AVX-512 can run them.
 	X86Portable Backend = cpu.Backend{Machine: target.X86, Portable: true}
+	// GLSLPlain is for the viewer, whose page reads only plain textures.
+	GLSLPlain Backend = glsl.Backend{Plain: true}
 )
 
 // Backends are those that users can ask for.

@@ -16,12 +16,21 @@ type Counts struct {
 	Linear int
 }
 
-// Count builds a spline's kernels and counts their operations.
-func Count(p *plan.Plan, o Options) (counts Counts, err error) {
+// CountCPU is Count without the GPU's kernel, which takes longer to build.
+func CountCPU(p *plan.Plan, o Options) (counts Counts, err error) {
 	if err := o.Check(p); err != nil {
 		return Counts{}, err
 	}
 	counts.Value, counts.Gradient = cpu.Count(p, o)
+	return counts, nil
+}
+
+// Count builds a spline's kernels and counts their operations.
+func Count(p *plan.Plan, o Options) (Counts, error) {
+	counts, err := CountCPU(p, o)
+	if err != nil {
+		return Counts{}, err
+	}
 	if k, err := kernel.ForGPU(p, o.Choices()); err == nil {
 		counts.Linear, _ = backend.CountGPU(k.Sampler(kernel.SamplerKind{Filtered: true}).Program)
 	}

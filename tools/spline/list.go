@@ -3,18 +3,21 @@ package main
 import (
 	"fmt"
 	"io"
+	"maps"
 	"slices"
 	"text/tabwriter"
 
 	"github.com/spf13/cobra"
 
-	"rules_spline/internal/host/ondemand"
-	"rules_spline/internal/host/parallel"
+	"rules_spline/internal/host/figures"
 	"rules_spline/internal/spec/buildfile"
 	"rules_spline/internal/spec/declaration"
-	"rules_spline/internal/spec/figures"
 	"rules_spline/internal/spec/traits"
 )
+
+// recorded has the catalog's figures by name. The build adds a file that fills it,
+// but a plain `go build` leaves it empty: see package figures.
+var recorded = map[string]figures.Figures{}
 
 type listFlags struct {
 	analyze bool
@@ -36,13 +39,13 @@ func listCommand(c *console) *cobra.Command {
   OPS           arithmetic for one value, and for a value with its gradient
   INTERPOLATES  whether the spline can be made to pass through every sample
 
-The last three come from the analysis. The program carries a record of them,
-and --analyze derives them again.`,
+The last three come from the analysis. The build records them in the program,
+and --analyze derives them again. So does a program that "go install" has built.`,
 		Example: "  spline list\n  spline list --lattice bcc",
 		Args:    takes(),
 		RunE:    func(*cobra.Command, []string) error { return flags.run(c) },
 	}
-	command.Flags().BoolVarP(&flags.analyze, "analyze", "a", false, "analyse each spline, which takes minutes the first time")
+	command.Flags().BoolVarP(&flags.analyze, "analyze", "a", false, "analyse each spline; the results are cached")
 	command.Flags().Var(parsed(&flags.wait, "SECONDS", "4", between(0.0, 1e6)), "wait", "has no effect")
 	command.Flags().Lookup("wait").Hidden = true // Scripts that were written for the first release may give it.
 	command.Flags().Var(parsed(&flags.lattice, "LATTICE", "", parseLattice), "lattice", "list only the splines on this lattice")
@@ -59,9 +62,7 @@ func (flags *listFlags) run(c *console) error {
 	}
 	known := map[string]figures.Figures{}
 	if !flags.analyze {
-		if known, err = figures.Recorded(); err != nil {
-			return err
-		}
+		maps.Copy(known, recorded)
 	}
 	if err := analyseTheRest(c, catalog, known); err != nil {
 		return err
@@ -93,15 +94,9 @@ func analyseTheRest(c *console, catalog []buildfile.Spline, known map[string]fig
 	maker.Busy, maker.Cache.Waiting = (&console{quiet: true}).busy, nil
 	step, done := c.progress("analysing")
 	defer done()
-	described := make([]ondemand.Description, len(missing))
-	err = parallel.Each(len(missing), step, func() func(int) error {
-		return func(i int) (err error) {
-			described[i], err = maker.Describe(missing[i])
-			return err
-		}
-	})
-	for i, d := range described {
-		known[missing[i].Name] = figures.Figures{Fetches: d.LinearFetches, Value: d.Operations.Value, Gradient: d.Operations.Gradient, Interpolates: d.Interpolates}
+	derived, err := figures.Each(missing, step, maker.Figures)
+	for i, s := range missing {
+		known[s.Name] = derived[i]
 	}
 	return err
 }

@@ -9,7 +9,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"rules_spline/internal/codegen"
-	"rules_spline/internal/codegen/glsl"
 	"rules_spline/internal/data/field"
 	"rules_spline/internal/data/resample"
 	"rules_spline/internal/data/volume"
@@ -171,6 +170,6 @@ func (flags *viewFlags) panel(c *console, s buildfile.Spline, samples source) (v
 	if err != nil {
 		return viewer.Panel{}, err
 	}
-	shader, err := l.Compile(codegen.GLSL)
-	return viewer.Panel{Name: s.Name, GLSL: glsl.WithoutPacked(shader.Files[s.Name+".glsl"]), Coefficients: v}, err
+	shader, err := l.Compile(codegen.GLSLPlain)
+	return viewer.Panel{Name: s.Name, GLSL: string(shader.Files[s.Name+".glsl"]), Coefficients: v}, err
 }

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"maps"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"runtime"
 	"slices"
@@ -50,14 +49,11 @@ func (r request) write() error {
 	if err := r.save(cache.Files{"names.json": index, "platform": []byte(platformTags[backend.Target()])}, 0o644); err != nil {
 		return err
 	}
-	if err := r.writeProgram(backend.Target()); err != nil {
-		return err
-	}
 	filesOf := compiled
 	if r.libraries != "" {
 		filesOf = r.built
 	}
-	return parallel.Each(len(splines), nil, func() func(int) error {
+	err = parallel.Each(len(splines), nil, func() func(int) error {
 		return func(i int) error {
 			files, err := filesOf(splines[i], backend)
 			if err != nil {
@@ -66,6 +62,10 @@ func (r request) write() error {
 			return r.save(files, 0o644)
 		}
 	})
+	if err != nil {
+		return err
+	}
+	return r.writeProgram(backend.Target(), splines)
 }
 
 func (r request) backend() (codegen.Backend, error) {
@@ -102,32 +102,6 @@ func (r request) splines() ([]buildfile.Spline, error) {
 	return chosen, nil
 }
 
-func (r request) writeProgram(machine *target.Target) error {
-	name := "spline"
-	if machine.OS == target.Windows {
-		name += ".exe"
-	}
-	source := r.program
-	if source == "" {
-		source = filepath.Join(r.out, name)
-		// Nothing of this machine or folder may get into the program.
-		build := exec.Command("go", "build", "-trimpath", "-buildvcs=false", "-ldflags=-s -w", "-o", source, "./tools/spline")
-		build.Env = append(os.Environ(), "GOOS="+machine.OS, "GOARCH="+machine.Arch, "CGO_ENABLED=0", "GOAMD64=v1", "GOARM64=v8.0")
-		build.Stderr = os.Stderr
-		if err := build.Run(); err != nil {
-			return fmt.Errorf("building the spline program: %w", err)
-		}
-	}
-	program, err := os.ReadFile(source)
-	if err != nil {
-		return err
-	}
-	if err := r.save(cache.Files{name: program}, 0o755); err != nil {
-		return err
-	}
-	return r.save(cache.Files{ondemand.StampFile: ondemand.Stamp(program)}, 0o644)
-}
-
 // built reads a spline's files from where the rules have put them.
 func (r request) built(s buildfile.Spline, b codegen.Backend) (cache.Files, error) {
 	folders := map[string]string{b.Target().SharedLibrary(s.Name): r.libraries, ondemand.SummaryFile(s.Name): r.analyses}
@@ -144,16 +118,21 @@ func (r request) built(s buildfile.Spline, b codegen.Backend) (cache.Files, erro
 	return files, nil
 }
 
-// compiled makes a spline's files through the user's cache, so a build that is run again is quick.
-func compiled(s buildfile.Spline, b codegen.Backend) (cache.Files, error) {
+// usersCompiler works through the user's cache, so a build that is run again is quick.
+func usersCompiler() (ondemand.Compiler, error) {
 	folder, err := cache.UserFolder()
+	return ondemand.Compiler{Cache: cache.Cache{Folder: folder}, Busy: func(activity string) func() {
+		fmt.Fprintln(os.Stderr, activity)
+		return func() {}
+	}}, err
+}
+
+// compiled makes a spline's files.
+func compiled(s buildfile.Spline, b codegen.Backend) (cache.Files, error) {
+	maker, err := usersCompiler()
 	if err != nil {
 		return nil, err
 	}
-	maker := ondemand.Compiler{Cache: cache.Cache{Folder: folder}, Busy: func(activity string) func() {
-		fmt.Fprintln(os.Stderr, activity)
-		return func() {}
-	}}
 	if err := maker.Check(s, b); err != nil {
 		return nil, err
 	}

@@ -18,13 +18,16 @@ type GPU struct {
 }
 
 // GPU builds and verifies every sampler.
-func (r Request) GPU() (*GPU, error) {
+func (r Request) GPU() (*GPU, error) { return r.GPUWith(kernel.SamplerKinds) }
+
+// GPUWith builds and verifies the samplers of some kinds.
+func (r Request) GPUWith(kinds []kernel.SamplerKind) (*GPU, error) {
 	k, err := kernel.ForGPU(r.Plan, r.Options.Choices())
 	if err != nil {
 		return nil, err
 	}
 	gpu := &GPU{GPU: k, Name: r.Name, Comment: r.Heading() + "One sample takes:\n"}
-	for _, kind := range kernel.SamplerKinds {
+	for _, kind := range kinds {
 		sampler := k.Sampler(kind)
 		if err := r.Verify(k.Function(sampler)); err != nil {
 			return nil, err

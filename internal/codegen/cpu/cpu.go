@@ -54,7 +54,7 @@ func (Backend) MainFile(spline string) string { return spline + ".h" }
 func (b Backend) Print(r backend.Request) (backend.Files, error) {
 	l := newLibrary(r.Name, r.Plan, r.Options)
 	isas := b.instructionSets(l.kernel, r.Options)
-	l.runs = l.planRuns(r.Options, isas)
+	l.runs = l.chooseRunSets(r.Options, isas)
 	if err := l.check(r); err != nil {
 		return nil, err
 	}

@@ -20,7 +20,7 @@ func jobStruct(precision abi.Storage) abi.Struct {
 		abi.Scalar("direct_routes", "uint32_t", 4, 0, "a bit for each route on which the kernel loads the sites itself"),
 		abi.Scalar("amended_routes", "uint32_t", 4, 0, "a bit for each route whose results amend_batch must see"),
 		abi.Scalar("fast_axis", "int32_t", 4, 0, "the caller's axis that is called x here, and the other way round"),
-		abi.Scalar("run_plan", "int32_t", 4, 0, "the plan of runs for the batches inside the grid, or -1"),
+		abi.Scalar("run_set", "int32_t", 4, 0, "the run set for the batches inside the grid, or -1"),
 		abi.Scalar("run_counts", "int32_t", 4, len(kernel.RunWidths), "its runs of each width"),
 		abi.Scalar("fill", "real", precision.Size, 0, ""),
 	}}

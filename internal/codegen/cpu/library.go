@@ -24,7 +24,7 @@ type library struct {
 	name   string
 	plan   *plan.Plan
 	kernel *kernel.CPU
-	// runs lists the plans by which neighbours are loaded together: see runs.go.
+	// runs lists the run sets, by which neighbours are loaded together: see runs.go.
 	runs []*kernel.Runs
 	// likeX are the axes that can take the place of x: see rename.go.
 	likeX []int

@@ -59,7 +59,7 @@ func (l loop) pointsOf(index ir.Value) ir.Value {
 
 func (l loop) locateBatch(index ir.Value) {
 	l.prefetchStream(l.pointsOf(index), len(l.kernel.Point))
-	l.findPattern(l.pointsOf(index))
+	l.findPattern(l.job, l.pointsOf(index), l.patternAhead)
 	l.eachPass(index, l.locate)
 }
 

@@ -55,59 +55,69 @@ func (l loop) isAhead(p pattern) ir.Value {
 	return l.Compare("icmp eq", l.Load(ir.I32, l.patternAhead, ir.Word), p.value())
 }
 
-// findPattern judges a batch by its first and last points.
-func (l loop) findPattern(points ir.Value) {
-	dimension := len(l.kernel.Point)
+// findPattern judges a batch by its first and last points, and stores the pattern.
+func (w writer) findPattern(j job, points, to ir.Value) {
+	dimension := len(w.kernel.Point)
 	distance := func(a int) ir.Value {
 		coordinate := func(lane int) ir.Value {
-			return l.Load(l.real, l.Element(l.real, points, lane*dimension+a), ir.Unaligned)
+			return w.Load(w.real, w.Element(w.real, points, lane*dimension+a), ir.Unaligned)
 		}
-		return l.Intrinsic("fabs", l.Binary("fsub", coordinate(0), coordinate(l.lanes-1)))
+		return w.Intrinsic("fabs", w.Binary("fsub", coordinate(0), coordinate(w.lanes-1)))
 	}
-	l.Store(needsNothing.value(), l.patternAhead, ir.Word)
-	l.If(l.job.has(uncached), func() {
+	w.Store(needsNothing.value(), to, ir.Word)
+	w.If(j.has(uncached), func() {
 		var distances []ir.Value
 		for a := range dimension {
 			distances = append(distances, distance(a))
 		}
-		distances = l.job.renamed(distances)
-		offRow := ir.Constant(l.real, 0)
+		distances = j.renamed(distances)
+		offRow := ir.Constant(w.real, 0)
 		for _, across := range distances[1:] {
-			offRow = l.Binary("fadd", offRow, across)
+			offRow = w.Binary("fadd", offRow, across)
 		}
-		longest := ir.Constant(l.real, float64(l.lanes*slices.Max(l.unit.plan.Lattice.Period)))
-		isLong := l.Compare("fcmp ogt", l.Binary("fadd", offRow, distances[0]), longest)
-		short := l.Select(l.Compare("fcmp ogt", offRow, ir.Constant(l.real, 0)), alongRay.value(), needsNothing.value())
-		l.Store(l.Select(isLong, scattered.value(), short), l.patternAhead, ir.Word)
+		longest := ir.Constant(w.real, float64(w.lanes*slices.Max(w.unit.plan.Lattice.Period)))
+		isLong := w.Compare("fcmp ogt", w.Binary("fadd", offRow, distances[0]), longest)
+		short := w.Select(w.Compare("fcmp ogt", offRow, ir.Constant(w.real, 0)), alongRay.value(), needsNothing.value())
+		w.Store(w.Select(isLong, scattered.value(), short), to, ir.Word)
 	}, nil)
 }
 
-// alongRays visits, if the kernel loads a batch along a ray itself, the site at
-// each of count vectors of addresses for a few of the lanes. It numbers those lanes.
-func (l loop) alongRays(addresses, count ir.Value, spacing int, visit func(site ir.Value, nth int)) {
+// defineJudge lets the runtime ask for a pattern, before it sorts the points.
+func (u *unit) defineJudge() {
+	w := u.define(judgeStage)
+	w.findPattern(job{w, w.Params[0]}, w.Params[1], w.Params[2])
+	w.Return()
+}
+
+// alongRays writes prefetches that run only if the kernel itself loads the batch, and that lies along a ray.
+func (l loop) alongRays(prefetches func()) {
 	loadsItself := l.Compare("icmp ne", l.job.member(ir.I32, "direct_routes", 0), ir.Int(ir.I32, 0))
-	l.If(l.Binary("and", loadsItself, l.isAhead(alongRay)), func() {
-		l.repeat(count, tuning.MaxSlotsInRegisters, func(i ir.Value) {
-			own := l.Offset(l.ints, addresses, i)
-			for lane := spacing - 1; lane < l.lanes; lane += spacing {
-				visit(l.Offset(l.real, l.data, l.Load(ir.I32, l.Element(ir.I32, own, lane), throughMemory)), lane/spacing)
-			}
-		})
-	}, nil)
+	l.If(l.Binary("and", loadsItself, l.isAhead(alongRay)), prefetches, nil)
+}
+
+// spacedSites returns a loop's body that visits, in vector i of the addresses,
+// the site of one lane in every few. It numbers those lanes.
+func (l loop) spacedSites(addresses ir.Value, spacing int, visit func(site ir.Value, nth int)) func(i ir.Value) {
+	return func(i ir.Value) {
+		own := l.Offset(l.ints, addresses, i)
+		for lane := spacing - 1; lane < l.lanes; lane += spacing {
+			visit(l.Offset(l.real, l.data, l.Load(ir.I32, l.Element(ir.I32, own, lane), throughMemory)), lane/spacing)
+		}
+	}
 }
 
 func (l loop) prefetchSites(s step) {
 	bySites := func() {
-		l.alongRays(s.own.addresses, long(l.kernel.Slots), l.unit.spacing(), func(site ir.Value, _ int) { l.prefetch(site, secondLevel) })
+		sites := l.spacedSites(s.own.addresses, l.unit.spacing(), func(site ir.Value, _ int) { l.prefetch(site, secondLevel) })
+		l.alongRays(func() { l.unroll(l.kernel.Slots, tuning.MaxSlotsInRegisters, sites) })
 	}
 	if !l.takesRuns() {
 		bySites()
 		return
 	}
 	l.If(l.takes(s.own, innerRuns), func() {
-		l.alongRays(s.own.addresses, l.addressed(s.own), tuning.RunSpacing, func(site ir.Value, nth int) {
-			l.prefetchEnd(site, kernel.RunWidths[0], nth)
-		})
+		ends := l.spacedSites(s.own.addresses, tuning.RunSpacing, func(site ir.Value, nth int) { l.prefetchEnd(site, kernel.RunWidths[0], nth) })
+		l.alongRays(func() { l.Repeat(l.runCount(), ends) })
 	}, bySites)
 }
 
@@ -118,11 +128,12 @@ func (l loop) prefetchEnd(first ir.Value, length, turn int) {
 
 // prefetchRows asks for the rows that lie at some offsets from each address.
 func (l loop) prefetchRows(addresses ir.Value, count int, offsets []ir.Value) {
-	l.alongRays(addresses, long(count), l.unit.spacing(), func(site ir.Value, nth int) {
+	rows := l.spacedSites(addresses, l.unit.spacing(), func(site ir.Value, nth int) {
 		for _, offset := range offsets {
 			l.prefetchEnd(l.Offset(l.real, site, offset), l.kernel.Rows.Length, nth)
 		}
 	})
+	l.alongRays(func() { l.unroll(count, tuning.MaxSlotsInRegisters, rows) })
 }
 
 // withAndWithoutPrefetches writes loads twice: for when the batch ahead is scattered, and otherwise.

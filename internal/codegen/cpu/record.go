@@ -26,7 +26,7 @@ const (
 var routeDocs = []abi.Constant{
 	innerSites:  {Name: "INNER_SITES", Doc: "no site is outside the grid, and each slot has its address"},
 	innerRows:   {Name: "INNER_ROWS", Doc: "no site is outside the grid, and only the first slot has its address"},
-	innerRuns:   {Name: "INNER_RUNS", Doc: "no site is outside the grid, and each run of the job's plan has its address"},
+	innerRuns:   {Name: "INNER_RUNS", Doc: "no site is outside the grid, and each run of the job's run set has its address"},
 	edgeSites:   {Name: "EDGE_SITES", Doc: "each slot has its address under the boundary rules"},
 	maskedSites: {Name: "MASKED_SITES", Doc: "and also its mask, since some sites may have the fill"},
 	windows:     {Name: "WINDOWS", Doc: "each row has its window under the boundary rules"},
@@ -89,7 +89,7 @@ func (w writer) newRing(j job, order int) ring {
 		if w.unit.locatesRows() {
 			loads = w.kernel.Rows.Count
 		}
-		if runs := w.unit.runPlans()[anyCell]; runs != nil && order <= 1 {
+		if runs := w.unit.runSets()[anyCell]; runs != nil && order <= 1 {
 			loads = len(runs.Widths)
 		}
 		lead = min(tuning.MaxLead, (tuning.LoadsAhead-1)/(w.lanes*loads*passes)+1)

@@ -11,7 +11,7 @@ import (
 	"rules_spline/internal/codegen/tuning"
 )
 
-// The functions that locate and weigh by one plan, and the loads that all plans share.
+// The functions that locate and weigh by one run set, and the loads that all the sets share.
 const (
 	runsLocator = "locate_runs"
 	runsLoader  = "load_runs"
@@ -23,7 +23,7 @@ func (u *unit) defineRuns() {
 		return
 	}
 	u.defineRunsLoader()
-	u.eachPlan(func(index int, r *kernel.Runs) {
+	u.eachRunSet(func(index int, r *kernel.Runs) {
 		for order := range 2 {
 			u.defineRunsLocator(index, order, r)
 		}
@@ -31,6 +31,7 @@ func (u *unit) defineRuns() {
 	})
 	if u.sorts() {
 		u.defineClassify()
+		u.defineJudge()
 	}
 }
 
@@ -71,7 +72,7 @@ func (u *unit) defineRunsLoader() {
 	w.Return()
 }
 
-// sharesWeigher reports whether a plan's weighing is so long that one function
+// sharesWeigher reports whether a run set's weighing is so long that one function
 // serves for both orders. It then keeps the value's steps even if no gradient is wanted.
 func sharesWeigher(r *kernel.Runs) bool {
 	return graph.Count(r.Weigh(0).Results...) > tuning.MaxRepeatedWeighing
@@ -146,7 +147,7 @@ func (w writer) readFromRuns(p *lower.Spilling, r *kernel.Runs, record record) {
 	p.Steps = steps
 }
 
-// defineClassify writes the stage that says which points each plan serves.
+// defineClassify writes the stage that says which points each run set serves.
 func (u *unit) defineClassify() {
 	w, k := u.define(classifyStage), u.kernel
 	j, points, members := job{w, w.Params[0]}, w.Params[1], w.Params[3]
@@ -155,10 +156,10 @@ func (u *unit) defineClassify() {
 		own := w.Offset(w.reals, points, w.times(batch, len(k.Point)))
 		w.prefetchStream(own, len(k.Point))
 		s := j.locating(own, long(0))
-		plans := w.Select(s.Value(k.IsInner), w.Binary("add", s.Value(k.Frame.Cell), ir.Int(w.ints, anyCell+1)), ir.Int(w.ints, anyCell))
-		for plan := range u.runs {
-			row := w.Element(ir.I8, members, plan*tuning.SortedPoints/8)
-			w.Store(w.Convert("bitcast", w.Compare("icmp eq", plans, ir.Int(w.ints, plan)), bits), w.Offset(bits, row, batch), ir.Unaligned)
+		indices := w.Select(s.Value(k.IsInner), w.Binary("add", s.Value(k.Frame.Cell), ir.Int(w.ints, anyCell+1)), ir.Int(w.ints, anyCell))
+		for index := range u.runs {
+			row := w.Element(ir.I8, members, index*tuning.SortedPoints/8)
+			w.Store(w.Convert("bitcast", w.Compare("icmp eq", indices, ir.Int(w.ints, index)), bits), w.Offset(bits, row, batch), ir.Unaligned)
 		}
 	})
 	w.Return()

@@ -41,7 +41,7 @@ func (l *library) describeToRuntime(isas []isa) []byte {
 	h.Define("FIRST_MARGIN", source.Initialiser(first), "A point has all its sites in the grid if it lies more than this above 0,")
 	h.Define("LAST_MARGIN", source.Initialiser(last), "and more than this below period * shape.")
 	h.Define("SLOTS", l.kernel.Slots, "The coefficients that one pass reads.")
-	l.defineRunPlans(&h)
+	l.defineRunSets(&h)
 	l.defineRows(&h, isas[0].loads == backend.Rows)
 	defineEnumeration(&h, "Routes: how a batch's sites were found.", routeDocs, func(i int) int { return i })
 	defineEnumeration(&h, "Patterns: how a batch's points lie.", patternDocs, func(i int) int { return i })
@@ -65,7 +65,7 @@ func bitsOf[T ~int](places []T) (bits int) {
 	return bits
 }
 
-func (l *library) defineRunPlans(h *cruntime.Macros) {
+func (l *library) defineRunSets(h *cruntime.Macros) {
 	counts, padding := make([][]int, len(l.runs)), 0
 	for i, r := range l.runs {
 		counts[i] = make([]int, len(kernel.RunWidths))
@@ -78,8 +78,8 @@ func (l *library) defineRunPlans(h *cruntime.Macros) {
 		padding = max(padding, r.Padding)
 	}
 	h.Define("RUN_WIDTHS", len(kernel.RunWidths), "How many widths a run can have.")
-	h.Define("RUN_COUNTS", source.Initialiser(counts), "By plan, the runs of each width. Plan 0 serves any cell, and has none if it was not compiled. Each other serves one cell.")
-	h.Define("RUN_PADDING", padding, "The elements that a plan's loads may take beyond either end of the stencil along x.")
+	h.Define("RUN_COUNTS", source.Initialiser(counts), "By run set, the runs of each width. Set 0 serves any cell, and has none if it was not compiled. Each other serves one cell.")
+	h.Define("RUN_PADDING", padding, "The elements that a run set's loads may take beyond either end of the stencil along x.")
 }
 
 func (l *library) defineRows(h *cruntime.Macros, locatesRows bool) {

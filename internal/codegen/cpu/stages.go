@@ -34,7 +34,9 @@ var (
 	frameStage = stage{"frame", "const real *points, int64_t pass, real *local, int32_t *frame", "",
 		"From small points, by axis, to their local points and frames."}
 	classifyStage = stage{"classify", "const spline_job *job, const any_real *points, int64_t batches, uint8_t *members", "",
-		"Writes a row of SPLINE_SORTED_POINTS bits for each plan of runs, set for the points of its cell. Plan 0 gets those that are not inside the grid."}
+		"Writes a row of SPLINE_SORTED_POINTS bits for each run set, which marks the points of its cell. Set 0 gets those that are not inside the grid."}
+	judgeStage = stage{"judge", "const spline_job *job, const any_real *points, int32_t *pattern", "",
+		"Gives the pattern in which one batch's points lie, as the kernels judge it."}
 	expandStage = stage{"expand", "const int32_t *offsets, int64_t count, int32_t *addresses", "",
 		"Sets each of count rows of addresses to the first plus its offset."}
 	loadStage = stage{"load", "const void *data, const int32_t *addresses, int64_t count, real *to", "[SPLINE_TYPES]",
@@ -62,7 +64,7 @@ var (
 		"By width: the transpose of combine, for every slot. It adds one lane after another, so lanes may collide."}
 
 	stages = []stage{
-		kernelStage, frameStage, classifyStage, expandStage, loadStage, loadPieceStage, fillStage,
+		kernelStage, frameStage, classifyStage, judgeStage, expandStage, loadStage, loadPieceStage, fillStage,
 		weighStage, spreadStage, factorStage, dotStage, combineStage, blendStage, smearStage, depositStage,
 	}
 )

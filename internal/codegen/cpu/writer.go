@@ -113,17 +113,6 @@ func (w writer) unroll(count, most int, body func(i ir.Value)) {
 	}
 }
 
-// repeat is unroll for a count that may be known only at run time.
-func (w writer) repeat(count ir.Value, most int, body func(i ir.Value)) {
-	for known := 1; known <= most; known++ {
-		if count == long(known) {
-			w.unroll(known, most, body)
-			return
-		}
-	}
-	w.Repeat(count, body)
-}
-
 // sum writes a loop that starts some sums of one type at zero, and has step add to them.
 func (w writer) sum(t ir.Type, sums int, count ir.Value, step func(i ir.Value, soFar []ir.Value) []ir.Value) []ir.Value {
 	running := w.Stack(t, sums)

@@ -4,6 +4,7 @@ package glsl
 import (
 	"fmt"
 	"regexp"
+	"slices"
 	"strings"
 
 	"rules_spline/internal/codegen/backend"
@@ -23,10 +24,18 @@ with a height of 1.
 var reserved = regexp.MustCompile(`^gl_|^_?webgl_|__`)
 
 // Backend prints NAME.glsl.
-type Backend struct{}
+type Backend struct {
+	// Plain leaves out the samplers of packed textures, which are two thirds of the text.
+	Plain bool
+}
 
 // Name implements backend.Backend.
-func (Backend) Name() string { return "glsl" }
+func (b Backend) Name() string {
+	if b.Plain {
+		return "glsl-plain"
+	}
+	return "glsl"
+}
 
 // Target implements backend.Backend.
 func (Backend) Target() *target.Target { return nil }
@@ -39,14 +48,17 @@ func (b Backend) Print(r backend.Request) (backend.Files, error) {
 	if reserved.MatchString(r.Name + "_") {
 		return nil, fmt.Errorf("GLSL reserves names that start with gl_ or webgl_, or hold two underscores, as %s_sample_linear would; rename the spline", r.Name)
 	}
-	gpu, err := r.GPU()
+	gpu, err := r.GPUWith(slices.DeleteFunc(slices.Clone(kernel.SamplerKinds), func(kind kernel.SamplerKind) bool { return b.Plain && kind.Packed }))
 	if err != nil {
 		return nil, err
 	}
 	s := shader{gpu, max(2, len(gpu.Point))}
 	l := s.language()
-	signatures := strings.ReplaceAll(l.Signatures(), "highp ", "")
-	text := source.Commented(gpu.Comment+"\n"+signatures+"\n"+sampler.Usage+usage) + s.helpers() + l.Print(gpu)
+	comment := r.Heading()
+	if !b.Plain {
+		comment = gpu.Comment + "\n" + strings.ReplaceAll(l.Signatures(), "highp ", "") + "\n" + sampler.Usage
+	}
+	text := source.Commented(comment+usage) + s.helpers() + l.Print(gpu)
 	return backend.Files{b.MainFile(r.Name): []byte(text)}, nil
 }
 
@@ -118,9 +130,3 @@ highp vec4 %[1]s_blend(%[2]stexels, highp vec%[3]d at) {
 	}
 	return text
 }
-
-var packedSampler = regexp.MustCompile(`(?ms)^highp \w+ \w+\(highp sampler.D texels, highp mat4 packing.*?^}\n`)
-
-// WithoutPacked drops the packed samplers from a printed file. They are two thirds of
-// its text, which a page that reads plain textures need not carry.
-func WithoutPacked(file []byte) string { return string(packedSampler.ReplaceAll(file, nil)) }

@@ -61,7 +61,7 @@ const (
 	// and NeighbourCost is what each further element in those loads adds. Timed.
 	LoadCost      = 24
 	NeighbourCost = 3
-	// LeastGain is the fewest operations that a plan of runs must save. A smaller gain
+	// LeastGain is the fewest operations that a run set must save. A smaller gain
 	// is lost to the prefetches that runs need. Timed.
 	LeastGain = 150
 	// SortedOperations is the fewest for each slot in a weighing whose points may be sorted

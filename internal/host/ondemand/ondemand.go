@@ -18,6 +18,7 @@ import (
 	"rules_spline/internal/analysis"
 	"rules_spline/internal/codegen"
 	"rules_spline/internal/host/cache"
+	"rules_spline/internal/host/figures"
 	"rules_spline/internal/plan"
 	"rules_spline/internal/spec/buildfile"
 )
@@ -75,7 +76,7 @@ func (e namedError) Unwrap() error { return e.error }
 // Analysis returns the result of the five stages.
 func (c Compiler) Analysis(s buildfile.Spline) (*analysis.Analysis, error) {
 	if folder, found := shippedFolder(s); found {
-		return readAnalysis(folder, s.Name)
+		return ReadAnalysis(folder, s.Name)
 	}
 	var analysed *analysis.Analysis
 	entry, err := c.ensure(s, func() (files cache.Files, err error) {
@@ -113,28 +114,38 @@ type Operations struct {
 	Linear int `json:"linear,omitempty"`
 }
 
-const descriptionName = "description.json"
-
 // Describe analyses the spline and counts its operations.
 func (c Compiler) Describe(s buildfile.Spline) (Description, error) {
+	return derived(c, s, "description.json", func(analysed *analysis.Analysis) (Description, error) {
+		defer c.Busy("counting the operations of " + s.Name)()
+		counts, err := codegen.Count(analysed.Plan(), codegen.Options(s.Options))
+		return Description{analysed.Summary(), Operations{counts.Value, counts.Gradient, counts.Linear}}, err
+	})
+}
+
+// Figures analyses the spline, and gives what `spline list` shows of it.
+func (c Compiler) Figures(s buildfile.Spline) (figures.Figures, error) {
+	return derived(c, s, "figures.json", func(analysed *analysis.Analysis) (figures.Figures, error) { return figures.Of(s, analysed) })
+}
+
+// derived caches, as JSON, something that follows from a spline's analysis and options.
+func derived[T any](c Compiler, s buildfile.Spline, file string, derive func(*analysis.Analysis) (T, error)) (result T, err error) {
 	entry, err := c.ensure(s, func() (cache.Files, error) {
 		analysed, err := c.Analysis(s)
 		if err != nil {
 			return nil, err
 		}
-		defer c.Busy("counting the operations of " + s.Name)()
-		counts, err := codegen.Count(analysed.Plan(), codegen.Options(s.Options))
+		made, err := derive(analysed)
 		if err != nil {
 			return nil, err
 		}
-		text, err := json.Marshal(Description{analysed.Summary(), Operations{counts.Value, counts.Gradient, counts.Linear}})
-		return cache.Files{descriptionName: text}, err
-	}, descriptionName, s.Options)
-	var d Description
+		text, err := json.Marshal(made)
+		return cache.Files{file: text}, err
+	}, file, s.Options)
 	if err == nil {
-		err = json.Unmarshal(entry.Files[descriptionName], &d)
+		err = json.Unmarshal(entry.Files[file], &result)
 	}
-	return d, err
+	return result, err
 }
 
 // Unit is an analysed spline, from which code can be made.

@@ -69,7 +69,8 @@ func shippedFolder(s buildfile.Spline) (string, bool) {
 	return folder, err == nil
 }
 
-func readAnalysis(folder, name string) (*analysis.Analysis, error) {
+// ReadAnalysis reads the artifacts of a spline from the folder that the rules have put them in.
+func ReadAnalysis(folder, name string) (*analysis.Analysis, error) {
 	var artifacts [][]byte
 	for _, file := range AnalysisFiles(name) {
 		artifact, err := os.ReadFile(filepath.Join(folder, file))

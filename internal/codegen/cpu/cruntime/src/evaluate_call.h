@@ -12,7 +12,7 @@ enum { GRADIENT_ENTRIES = 1 + AXES, ALL_ENTRIES = GRADIENT_ENTRIES + AXES * AXES
 static const real first_margin[AXES] = SPLINE_FIRST_MARGIN, last_margin[AXES] = SPLINE_LAST_MARGIN;
 
 static const int32_t run_counts[][SPLINE_RUN_WIDTHS] = SPLINE_RUN_COUNTS;
-enum { RUN_PLANS = sizeof run_counts / sizeof *run_counts };
+enum { RUN_SETS = sizeof run_counts / sizeof *run_counts };
 
 /* What a caller asks for, after it has been checked. */
 typedef struct {
@@ -131,10 +131,10 @@ static inline bool can_load_directly(const spline_grid *grid, int type) {
 
 static inline bool can_load_runs(const call *c) { return c->job.direct_routes && c->field->grid.stride[0] == 1; }
 
-/* A kernel that lacks the plan takes no notice of it. */
-static inline void use_run_plan(call *c, int plan) {
-  c->job.run_plan = plan;
-  SPLINE__COPY(c->job.run_counts, run_counts[plan < 0 ? 0 : plan], sizeof c->job.run_counts);
+/* A kernel that lacks that run set takes no notice of it. */
+static inline void use_run_set(call *c, int set) {
+  c->job.run_set = set;
+  SPLINE__COPY(c->job.run_counts, run_counts[set < 0 ? 0 : set], sizeof c->job.run_counts);
 }
 
 static inline const stage_set *best_stages(void) { return &stage_sets[SPLINE_SYMBOL(isa_index)()]; }
@@ -164,7 +164,7 @@ static void start_call(call *c, const request *r, void (*visit)(call *, const sp
   const uint64_t all_channels = span + (uint64_t)(field->channels - 1) * spline_magnitude(field->channel_stride);
   job->traits = (all_channels * (uint64_t)c->element_size > SPLINE_CACHED_BYTES ? SPLINE_UNCACHED : 0);
   job->traits |= (visit ? SPLINE_VISITED : 0) | (field->channels > 1 ? SPLINE_WIDE : 0);
-  use_run_plan(c, can_load_runs(c) ? 0 : -1);
+  use_run_set(c, can_load_runs(c) ? 0 : -1);
   const int before = can_load_runs(c) ? SPLINE_RUN_PADDING : 0, after = before + (direct ? SPLINE_ROW_PADDING : 0);
 #pragma GCC unroll 4
   for (int axis = 0; axis < AXES; axis++) describe_axis(c, axis, span <= INT32_MAX, axis == 0 ? before : 0, axis == 0 ? after : 0);
