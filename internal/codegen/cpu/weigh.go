@@ -42,7 +42,7 @@ func (u *unit) defineWeigh(order int, by method) {
 	s, coefficients, derivatives := w.knowing(w.Params[0]), w.Params[1], w.Params[2]
 	switch by {
 	case unrolled:
-		w.applyLong(s, k.Unrolled(order))
+		w.applyLong(k.Unrolled(order))
 	case byRows:
 		sums := w.Stack(w.reals, len(k.Rows.Along[order].Inputs))
 		w.eachPlace(s, k.Rows.Across[order], coefficients, sums, func(s *lower.Scope, slots, ownSums array) {
@@ -63,7 +63,7 @@ func (u *unit) defineSpread(order int, by method) {
 	s, seeds, shares := w.knowing(w.Params[0]), w.Params[1], w.Params[2]
 	switch by {
 	case unrolled:
-		w.applyLong(s, u.unrolledSpread[order]())
+		w.applyLong(u.unrolledSpread[order]())
 	case byRows:
 		sums := w.Stack(w.reals, len(k.Rows.Along[order].Inputs))
 		w.applyInto(s, u.alongSpread[order](), w.consecutive(seeds), w.consecutive(sums))
@@ -108,9 +108,13 @@ func (w writer) consecutive(start ir.Value) array {
 }
 
 // knowing returns a scope that knows a record's local point.
-func (w writer) knowing(local ir.Value) *lower.Scope {
+func (w writer) knowing(local ir.Value) *lower.Scope { return w.knowingFrom(w.consecutive(local)) }
+
+func (w writer) knowingFrom(local array) *lower.Scope {
 	s := w.scope(nil)
-	s.Bind(w.kernel.Local, w.loadAll(local, len(w.kernel.Local)))
+	for i, n := range w.kernel.Local {
+		s.Bind([]*graph.Node{n}, []ir.Value{w.Load(w.reals, local(i), ir.Word)})
+	}
 	return s
 }
 

@@ -20,8 +20,21 @@ type writer struct {
 }
 
 func newWriter(u *unit, f *ir.Function) writer {
-	t := u.arithmetic
-	return writer{f, u, u.kernel, t.Lanes, t.Real, t.Type(graph.Real), t.Type(graph.Int)}
+	return writer{Function: f, unit: u, kernel: u.kernel}.withLanes(u.arithmetic.Lanes)
+}
+
+// withLanes returns a writer of the same function, whose vectors have so many lanes.
+func (w writer) withLanes(lanes int) writer {
+	w.lanes = lanes
+	t := w.arithmetic()
+	w.real, w.reals, w.ints = t.Real, t.Type(graph.Real), t.Type(graph.Int)
+	return w
+}
+
+func (w writer) arithmetic() lower.Target {
+	t := w.unit.arithmetic
+	t.Lanes = w.lanes
+	return t
 }
 
 func long(n int) ir.Value { return ir.Int(ir.I64, n) }
@@ -30,7 +43,7 @@ func (w writer) times(v ir.Value, n int) ir.Value { return w.Binary("mul", v, ir
 
 // scope is where nodes are written. It gets each input from supply, when that is first used.
 func (w writer) scope(supply func(input *graph.Node) ir.Value) *lower.Scope {
-	return &lower.Scope{Target: w.unit.arithmetic, Function: w.Function, Other: func(_ *lower.Scope, n *graph.Node, args []ir.Value) ir.Value {
+	return &lower.Scope{Target: w.arithmetic(), Function: w.Function, Other: func(_ *lower.Scope, n *graph.Node, args []ir.Value) ir.Value {
 		if n.Op != graph.Lookup {
 			return supply(n)
 		}
