@@ -61,8 +61,11 @@ func TestListAndInfo(t *testing.T) {
 	u := newUser(t)
 	u.env = []string{"PATH=" + binaryFolder, "SPLINE_CACHE=" + t.TempDir()}
 	cold := u.run("spline list")
-	if strings.Contains(cold, "?") || !strings.Contains(u.run("spline cache"), " 0 entries") {
+	if strings.Contains(cold, "?") || isBuiltByBazel && !strings.Contains(u.run("spline cache"), " 0 entries") {
 		t.Errorf("the first list has gaps, or waited for an analysis:\n%s", cold)
+	}
+	if recorded, derived := u.run("spline list --lattice cc2"), u.run("spline list --lattice cc2 --analyze"); recorded != derived {
+		t.Errorf("the build recorded\n%s\nbut the analysis gives\n%s", recorded, derived)
 	}
 	for _, name := range catalog.All {
 		if !strings.Contains(cold, "\n"+name+" ") {

@@ -21,6 +21,9 @@ import (
 // binaryFolder holds a copy of the program, and sharedCache is the cache of most tests.
 var binaryFolder, sharedCache string
 
+// isBuiltByBazel is false under `go test`, whose program has no record of the catalog's figures.
+var isBuiltByBazel = os.Getenv("TEST_SRCDIR") != ""
+
 func TestMain(m *testing.M) {
 	folder, err := os.MkdirTemp(os.Getenv("TEST_TMPDIR"), "cli")
 	if err != nil {
@@ -32,7 +35,7 @@ func TestMain(m *testing.M) {
 		sharedCache = filepath.Join(folder, "cache")
 	}
 	install := exec.Command("go", "build", "-buildvcs=false", "-o", folder, "rules_spline/tools/spline")
-	if os.Getenv("TEST_SRCDIR") != "" {
+	if isBuiltByBazel {
 		built, err := catalog.Find("tools/spline/spline_/spline")
 		if err != nil {
 			log.Fatal(err)

@@ -129,6 +129,11 @@ func (c *fieldSuite) adjoint(t *testing.T) {
 		}
 		for turn, shape := range [][]int{c.largestShape(r), pick(c.prober, shapes)} {
 			f := c.cook(r, shape)
+			// Coefficients that cancel can make the spline zero everywhere, as -1 and 1 do on
+			// the two cosets of one cell. The tolerance is relative to its values, so it needs some.
+			for floats.Sum(f.Data) == 0 {
+				f = c.cook(r, shape)
+			}
 			probes := slices.Concat(c.smoothProbes(shape), c.knots(c.around(shape)), c.onFaces(f.Grid), c.far(shape, c.batch), c.extremes())
 			c.compareAdjoint(t, f, coordinates(probes), (i+turn)%2 == 1, c.somePool(c.random.IntN(2)))
 		}

@@ -29,6 +29,9 @@ func (c *fieldSuite) threadCounts(t *testing.T) {
 	r := c.plain(2, oracle.Periodic)
 	r.layout = pick(c.prober, []fieldLayout{interleaved, planar})
 	shape := slices.Repeat([]int{side(sites / len(c.Space.Lattice.Cosets))}, c.dimension())
+	// A splat is shared out in slabs that are each wider than a stencil, so one axis must hold several.
+	const leastLength = 32
+	shape[0] = max(shape[0], leastLength)
 	f := c.newFiltering(r, shape, abi.Quasi, r.layout)
 	if c.machine.Summary.Interpolates {
 		f.mode = abi.Interpolate

@@ -32,6 +32,9 @@ var (
 	declared  = flag.String("declare", "", "the JSON of a declaration, to try in place of the awkward ones")
 )
 
+// isSweep reports whether the run is a long one, which takes no short cuts.
+func isSweep() bool { return *seeds > 1 }
+
 // forEachDraw runs a subtest on draws from every family, that many for each seed.
 func forEachDraw(t *testing.T, perSeed int, check func(t *testing.T, d declaration.Declaration, turn int)) {
 	for draw := *firstSeed * perSeed; draw < (*firstSeed+*seeds)*perSeed; draw++ {
@@ -83,6 +86,12 @@ func compile(t *testing.T, analysed *analysis.Analysis, options codegen.Options)
 func compileFor(t *testing.T, backend codegen.Backend, tools toolchain.Toolchain, analysed *analysis.Analysis, options codegen.Options) conformance.Library {
 	t.Helper()
 	const name = "drawn"
+	if !isSweep() {
+		// Optimising the shared C would take half of this suite's time, and the catalog's tests run it optimised.
+		unoptimised := *tools.Target
+		unoptimised.CFlags = slices.Concat(unoptimised.CFlags, []string{"-O0"})
+		tools.Target = &unoptimised
+	}
 	sources, err := codegen.Sources(analysed.Plan(), name, backend, options)
 	if err != nil {
 		t.Fatal(err)
@@ -106,7 +115,7 @@ func conform(t *testing.T, program driver.Program, s *conformance.Spline, librar
 		t.Run(isa, func(t *testing.T) {
 			library.Process = program.Start(t, isa)
 			conformance.RunLibrary(t, s, library)
-			if isa == withFields || *seeds > 1 {
+			if isa == withFields || isSweep() {
 				conformance.RunFields(t, s, library, conformance.Singles)
 			}
 		})
