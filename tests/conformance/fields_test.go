@@ -69,7 +69,7 @@ func TestFieldsOnAArch64(t *testing.T) {
 }
 
 func TestInlineHeaders(t *testing.T) {
-	names := map[string][]string{"x86": slices.Concat(portable, []string{"cc_voronoi0", "cc1_voronoi5", "d4dual_box8"}), "aarch64": {"bcc_linear"}}
+	names := map[string][]string{"x86": slices.Concat(portable, []string{"cc_voronoi0", "cc1_voronoi5", "d4dual_box8", "bcc_voronoi2"}), "aarch64": {"bcc_linear"}}
 	if *exhaustive {
 		names = map[string][]string{"x86": everySpline, "aarch64": portable}
 	}
