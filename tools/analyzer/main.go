@@ -10,7 +10,6 @@ import (
 	"slices"
 
 	"rules_spline/internal/analysis"
-	"rules_spline/internal/host/memory"
 	"rules_spline/internal/host/output"
 	"rules_spline/internal/spec/declaration"
 	"rules_spline/internal/spec/piecefile"
@@ -25,10 +24,7 @@ const usage = `usage:
   analyzer export --out NAME.pieces.json A1 A2 A3 A4 A5
 Each takes --label //package:name, which starts its messages.`
 
-func main() {
-	memory.CollectRarely()
-	os.Exit(run(os.Args[1:], os.Stderr))
-}
+func main() { os.Exit(run(os.Args[1:], os.Stderr)) }
 
 // command is one invocation.
 type command struct {

@@ -7,8 +7,8 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"runtime/debug"
 
-	"rules_spline/internal/host/memory"
 	"rules_spline/internal/host/output"
 )
 
@@ -30,7 +30,8 @@ type subcommand interface {
 }
 
 func main() {
-	memory.CollectRarely()
+	// Emitting makes much short-lived garbage. By default, a quarter of the time would go on collecting it.
+	debug.SetGCPercent(300)
 	os.Exit(run(os.Args[1:], os.Stderr))
 }
 

@@ -8,7 +8,6 @@ import (
 
 	"rules_spline/internal/analysis"
 	"rules_spline/internal/host/figures"
-	"rules_spline/internal/host/memory"
 	"rules_spline/internal/host/ondemand"
 	"rules_spline/internal/host/output"
 	"rules_spline/internal/spec/buildfile"
@@ -22,7 +21,6 @@ func main() {
 		fmt.Fprintln(os.Stderr, usage)
 		os.Exit(2)
 	}
-	memory.CollectRarely()
 	analyse := func(s buildfile.Spline) (*analysis.Analysis, error) { return analysis.Analyze(s.Declaration) }
 	if len(os.Args) == 3 {
 		analyse = func(s buildfile.Spline) (*analysis.Analysis, error) { return ondemand.ReadAnalysis(os.Args[2], s.Name) }

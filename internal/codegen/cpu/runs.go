@@ -11,7 +11,7 @@ import (
 	"rules_spline/internal/codegen/tuning"
 )
 
-// A run is two or four sites that are neighbours along x, which one load takes. A run
+// A run is up to four sites that are neighbours along x, which one load takes. A run
 // set is a choice of runs that covers a point's stencil, with the weighing that goes
 // with it: see kernel.Runs. It lets a spline that is no tensor product use fewer loads.
 //

@@ -35,10 +35,3 @@ func Check(bytes int64) error {
 	}
 	return nil
 }
-
-// CollectRarely trades memory for time, for a program that makes little but short-lived
-// garbage. The emitter would otherwise spend a quarter of its time collecting.
-func CollectRarely() {
-	debug.SetGCPercent(300)
-	Limit()
-}
